@@ -1,0 +1,3 @@
+from tdvrp.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""One module a command: `plan.py` holds `tdvrp plan`, as `command`."""

@@ -1,0 +1,1 @@
+"""Benchmark formats, spreadsheets in, sheets out."""

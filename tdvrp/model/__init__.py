@@ -1,0 +1,55 @@
+"""Problems, plans, travel times and the plain verifier. No I/O, and nothing compiled."""
+
+from tdvrp.model.errors import InputError, TdvrpError
+from tdvrp.model.objective import penalty, rank, summarise
+from tdvrp.model.options import METHODS, Method, Options, Progress, Weights
+from tdvrp.model.plan import Break, Plan, Stop, Summary, Tour, Trip, Unserved
+from tdvrp.model.problem import (
+    MAX_ORDERS,
+    Customer,
+    Depot,
+    Objective,
+    Obstacle,
+    Order,
+    Problem,
+    Rates,
+    Route,
+    Vehicle,
+    Window,
+    check_size,
+)
+from tdvrp.model.travel import SpeedProfile, Travel
+
+__all__ = [
+    "MAX_ORDERS",
+    "METHODS",
+    "Break",
+    "Customer",
+    "Depot",
+    "InputError",
+    "Method",
+    "Objective",
+    "Obstacle",
+    "Options",
+    "Order",
+    "Plan",
+    "Problem",
+    "Progress",
+    "Rates",
+    "Route",
+    "SpeedProfile",
+    "Stop",
+    "Summary",
+    "TdvrpError",
+    "Tour",
+    "Travel",
+    "Trip",
+    "Unserved",
+    "Vehicle",
+    "Weights",
+    "Window",
+    "check_size",
+    "penalty",
+    "rank",
+    "summarise",
+]

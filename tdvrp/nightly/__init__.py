@@ -1,0 +1,1 @@
+"""Planning one depot-day, which days are due, and the queue."""
