@@ -1,0 +1,33 @@
+"""The tables of the schema `tdvrp`. A test holds the migrations to these declarations."""
+
+from tdvrp.store.tables.columns import SCHEMA, metadata
+from tdvrp.store.tables.history import audit
+from tdvrp.store.tables.inputs import actuals, customers, depots, orders, time_windows, vehicles
+from tdvrp.store.tables.outputs import breaks, penalties, plans, stops, tours, trips, unserved
+from tdvrp.store.tables.runs import runs
+from tdvrp.store.tables.travel import roads, sites, speed_periods, speed_profiles, zone_speeds
+
+__all__ = [
+    "SCHEMA",
+    "actuals",
+    "audit",
+    "breaks",
+    "customers",
+    "depots",
+    "metadata",
+    "orders",
+    "penalties",
+    "plans",
+    "roads",
+    "runs",
+    "sites",
+    "speed_periods",
+    "speed_profiles",
+    "stops",
+    "time_windows",
+    "tours",
+    "trips",
+    "unserved",
+    "vehicles",
+    "zone_speeds",
+]

@@ -1,0 +1,209 @@
+"""What the planner writes. A plan keeps copies of its inputs, so that later edits never change it."""
+
+import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
+
+from tdvrp.store.tables.columns import (
+    Column,
+    Exact,
+    Moment,
+    choice,
+    column,
+    delivery_date,
+    metadata,
+    row_id,
+)
+
+_KEYS = {
+    "plan_id": (sa.BigInteger, "The plan: plans.id."),
+    "tour_no": (sa.Integer, "Number of the tour in its plan, from 1."),
+    "trip_no": (sa.Integer, "Number of the trip in its tour, from 1."),
+    "stop_no": (sa.Integer, "Number of the stop in its trip, from 1."),
+}
+
+
+def _keys(*names: str) -> list[Column]:
+    return [column(name, *_KEYS[name], key=True) for name in names]
+
+
+def _part_of(parent: str, *keys: str) -> sa.ForeignKeyConstraint:
+    targets = ["plans.id"] if parent == "plans" else [f"{parent}.{key}" for key in keys]
+    return sa.ForeignKeyConstraint(keys, targets, name=f"must_be_part_of_{parent}", ondelete="CASCADE")
+
+
+def _count(name: str, comment: str) -> Column:
+    return column(name, sa.Integer, comment, default="0")
+
+
+def _figure(name: str, comment: str) -> Column:
+    return column(name, Exact, comment, default="0")
+
+
+def _order() -> list[Column]:
+    return [
+        column("reference", sa.Text, "Reference of the order.", required=True),
+        column("customer", sa.Text, "Code of the customer, when planned.", required=True),
+        column("customer_name", sa.Text, "Name of the customer, when planned."),
+    ]
+
+
+def _place() -> list[Column]:
+    return [
+        column("address", sa.Text, "Address of the customer, when planned."),
+        column("latitude", sa.Double, "Degrees north of the customer, when planned."),
+        column("longitude", sa.Double, "Degrees east of the customer, when planned."),
+    ]
+
+
+plans = sa.Table(
+    "plans",
+    metadata,
+    row_id("Number of the plan. A later plan has a higher one."),
+    column("depot", sa.Text, "Code of the depot. It follows a rename.", required=True),
+    delivery_date(required=True),
+    column("is_current", sa.Boolean, "True for the one plan in force for its depot-day.", default="true"),
+    column("created_at", Moment, "Moment when the plan was stored.", default="now()"),
+    column("method", sa.Text, "st, st-gh, mt or search; manual for routes made by hand.", required=True),
+    column("seed", sa.BigInteger, "Seed of the search's random numbers.", default="0"),
+    column("settings", JSONB, "Budget, objective, tolerance and rates it was made with.", default="'{}'"),
+    _count("unserved", "Number of orders left out."),
+    _count("vehicles", "Number of vehicles used."),
+    _count("late", "Number of late stops."),
+    _count("early", "Number of early stops."),
+    _figure("km", "Km driven by all vehicles."),
+    _figure("minutes", "Minutes from first departure to last return, summed over tours."),
+    _figure("penalty", "Money for all earliness and lateness."),
+    _figure("cost", "Money in all: fixed costs, km, hours and penalty."),
+    _count("order_count", "Number of orders in the day, served or not."),
+    _count("stop_count", "Number of stops."),
+    _count("estimated_legs", "Number of legs, between any two of the day's sites, that were estimated."),
+    _figure("seconds", "Seconds that solving took."),
+    column("notices", ARRAY(sa.Text), "For the dispatcher, such as a lock that broke.", default="'{}'"),
+    column("depot_name", sa.Text, "Name of the depot, when planned."),
+    column("depot_latitude", sa.Double, "Degrees north of the depot, when planned."),
+    column("depot_longitude", sa.Double, "Degrees east of the depot, when planned."),
+    column("timezone", sa.Text, "Time zone of the depot, when planned.", default="'UTC'"),
+    column("opens_at", Moment, "Moment when the depot opens."),
+    column("closes_at", Moment, "Moment when the depot closes."),
+    column(
+        "speeds",
+        JSONB,
+        "Speeds on most of its legs, over the depot's hours: a list of {starts_at, ends_at, factor}.",
+        default="'[]'",
+    ),
+    sa.Index(
+        "plans_must_have_one_current_for_a_depot_day",
+        "depot",
+        "delivery_date",
+        unique=True,
+        postgresql_where=sa.text("is_current"),
+    ),
+    sa.Index("plans_by_day", "delivery_date", "depot"),
+    comment="One row each time a depot's day is planned. A plan never changes; a new one takes is_current.",
+)
+
+tours = sa.Table(
+    "tours",
+    metadata,
+    *_keys("plan_id", "tour_no"),
+    column("vehicle", sa.Text, "Code of the vehicle, when planned.", required=True),
+    column("departs_at", Moment, "Moment of the first departure, after loading.", required=True),
+    column("returns_at", Moment, "Moment of the last return.", required=True),
+    _figure("km", "Km driven."),
+    column("locked", sa.Boolean, "Set it to keep vehicle and sequence in later plans.", default="false"),
+    column("vehicle_id", sa.BigInteger, "The vehicle's row: vehicles.id."),
+    column("capacity", Exact, "Capacity of the vehicle, when planned, in the unit of quantity."),
+    column("volume_capacity", Exact, "Most volume on a trip, when planned. Null: no limit."),
+    _count("trip_count", "Number of trips."),
+    _count("stop_count", "Number of stops."),
+    _figure("delivered", "Quantity delivered on all trips."),
+    _figure("duty_minutes", "Minutes from first loading to last return: the sum of the next five."),
+    _figure("loading_minutes", "Minutes of loading, for all trips."),
+    _figure("driving_minutes", "Minutes of driving."),
+    _figure("waiting_minutes", "Minutes of waiting at customers and the depot, outside breaks."),
+    _figure("service_minutes", "Minutes of service."),
+    _figure("break_minutes", "Minutes of breaks."),
+    _part_of("plans", "plan_id"),
+    comment="One vehicle's day in a plan. Only locked may be edited.",
+)
+
+trips = sa.Table(
+    "trips",
+    metadata,
+    *_keys("plan_id", "tour_no", "trip_no"),
+    column("departs_at", Moment, "Moment when it leaves the depot, after loading.", required=True),
+    column("returns_at", Moment, "Moment when it is back at the depot.", required=True),
+    _figure("km", "Km driven."),
+    _figure("load", "Quantity on board as it leaves."),
+    _figure("load_volume", "Volume on board as it leaves."),
+    column("loads_at", Moment, "Moment when loading starts."),
+    _part_of("tours", "plan_id", "tour_no"),
+    comment="One round from the depot and back.",
+)
+
+stops = sa.Table(
+    "stops",
+    metadata,
+    *_keys("plan_id", "tour_no", "trip_no", "stop_no"),
+    *_order(),
+    _figure("quantity", "Quantity handed over: the order's, or one load of a split order."),
+    column("arrives_at", Moment, "Moment of arrival.", required=True),
+    column("starts_at", Moment, "Moment when service starts.", required=True),
+    column("departs_at", Moment, "Moment when service ends.", required=True),
+    column("window_opens_at", Moment, "Moment when the window it aims at opens. Null: any time."),
+    column("window_closes_at", Moment, "Moment when that window closes. Null: any time."),
+    _figure("volume", "Volume handed over."),
+    column("load_no", sa.SmallInteger, "1, or which load of a split order it is, in time.", default="1"),
+    _figure("leg_km", "Km from the stop before, or from the depot."),
+    *_place(),
+    _part_of("trips", "plan_id", "tour_no", "trip_no"),
+    comment="One row for each order delivered, or for each load of a split order.",
+)
+
+penalties = sa.Table(
+    "penalties",
+    metadata,
+    *_keys("plan_id", "tour_no", "trip_no", "stop_no"),
+    *_order(),
+    choice("kind", ("early", "late"), "early or late.", required=True),
+    _figure("minutes", "Minutes between the window and the start of service."),
+    _figure("amount", "Money: the minutes at the customer's or the depot's rate."),
+    column(
+        "cause",
+        sa.Text,
+        "unavoidable (no vehicle could have met the window), saves_vehicle, saves_cost or set_by_hand.",
+    ),
+    column("served_at", Moment, "Moment when service starts."),
+    column("hour", sa.SmallInteger, "Hour of served_at on the depot's clock, 0 to 23."),
+    _part_of("stops", "plan_id", "tour_no", "trip_no", "stop_no"),
+    comment="Stops that start outside their window.",
+)
+
+unserved = sa.Table(
+    "unserved",
+    metadata,
+    column("plan_id", *_KEYS["plan_id"], required=True),
+    *_order(),
+    choice(
+        "reason",
+        ("over_capacity", "unreachable", "closed", "no_skill", "no_location", "no_vehicle"),
+        "over_capacity, unreachable, closed, no_skill, no_location or no_vehicle.",
+        required=True,
+    ),
+    column("detail", sa.Text, "A sentence that says what would fix it.", required=True),
+    _figure("quantity", "Quantity of the order."),
+    *_place(),
+    sa.PrimaryKeyConstraint("plan_id", "reference"),
+    _part_of("plans", "plan_id"),
+    comment="Orders that a plan leaves out, and why.",
+)
+
+breaks = sa.Table(
+    "breaks",
+    metadata,
+    *_keys("plan_id", "tour_no"),
+    column("starts_at", Moment, "Moment when the break starts.", key=True),
+    column("ends_at", Moment, "Moment when it ends.", required=True),
+    _part_of("tours", "plan_id", "tour_no"),
+    comment="Drivers' breaks: on the road, in a wait before service, or at the depot before loading.",
+)
