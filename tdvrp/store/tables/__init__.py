@@ -4,6 +4,7 @@ from tdvrp.store.tables.columns import SCHEMA, metadata
 from tdvrp.store.tables.history import audit
 from tdvrp.store.tables.inputs import actuals, customers, depots, orders, time_windows, vehicles
 from tdvrp.store.tables.outputs import breaks, penalties, plans, stops, tours, trips, unserved
+from tdvrp.store.tables.road_cache import road_faults, road_points
 from tdvrp.store.tables.runs import runs
 from tdvrp.store.tables.travel import roads, sites, speed_periods, speed_profiles, zone_speeds
 
@@ -18,6 +19,8 @@ __all__ = [
     "orders",
     "penalties",
     "plans",
+    "road_faults",
+    "road_points",
     "roads",
     "runs",
     "sites",
