@@ -1,0 +1,55 @@
+"""The flags that settle how a spreadsheet is read, shared by every command that reads one."""
+
+import functools
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, get_args
+
+import click
+
+from tdvrp.files.sheets.layout import DateOrder, DecimalMark, Reading, TimeUnit
+from tdvrp.files.sheets.mappings import load_mapping
+
+_FLAGS = (
+    click.option(
+        "--map",
+        "maps",
+        multiple=True,
+        metavar="FIELD=HEADER|FILE",
+        help="Read a field from the column with this header or letter; FIELD= reads it from none. "
+        "A FILE is a saved mapping. May be repeated.",
+    ),
+    click.option("--sheet", metavar="NAME", help="The workbook's sheet, by name or number."),
+    click.option("--encoding", metavar="NAME", help="A text file's encoding, such as windows-874."),
+    click.option("--separator", metavar="MARK", help="comma, semicolon, tab, bar or any one character."),
+    click.option("--decimal", type=click.Choice(get_args(DecimalMark)), help="The mark before decimals."),
+    click.option("--date-order", type=click.Choice(get_args(DateOrder)), help="How 03/04/2027 is read."),
+    click.option("--times", type=click.Choice(get_args(TimeUnit)), help="What a plain number in a time is."),
+)
+_SETTLING = ("sheet", "encoding", "separator", "decimal", "date_order", "times")
+
+
+def sheet_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the flags, and hands them to the command as one `reading`."""
+
+    @functools.wraps(command)
+    def with_reading(maps: tuple[str, ...], **others: Any) -> None:
+        given = {name: value for name in _SETTLING if (value := others.pop(name)) is not None}
+        command(reading=replace(_mapped(maps), **given), **others)
+
+    decorated: Callable[..., None] = with_reading
+    for flag in reversed(_FLAGS):
+        decorated = flag(decorated)
+    return decorated
+
+
+def _mapped(maps: tuple[str, ...]) -> Reading:
+    saved = [Path(text) for text in maps if "=" not in text]
+    if len(saved) > 1:
+        raise click.BadParameter("write FIELD=HEADER, or name one saved mapping.", param_hint="--map")
+    reading = load_mapping(saved[0]) if saved else Reading()
+    pairs = [pair for text in maps if "=" in text for pair in re.split(r",(?=\s*\w+\s*=)", text)]
+    by_hand = {left.strip(): right.strip() for left, _, right in (pair.partition("=") for pair in pairs)}
+    return replace(reading, columns={**reading.columns, **by_hand})

@@ -1,0 +1,134 @@
+"""One cell into its field's value."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from datetime import date, time, timedelta
+from functools import partial
+
+from tdvrp.files.sheets.conventions import Conventions
+from tdvrp.files.sheets.dates import parse_date, parse_weekdays
+from tdvrp.files.sheets.headers import squeezed
+from tdvrp.files.sheets.layout import Cell, Field, Unreadable, as_text, quoted
+from tdvrp.files.sheets.numbers import parse_degrees, parse_number
+from tdvrp.files.sheets.times import parse_time
+
+MAX_CODE = 200
+PRIORITIES = {
+    **dict.fromkeys(("low", "economy"), -1),
+    **dict.fromkeys(("standard", "normal", "regular", "medium"), 0),
+    **dict.fromkeys(("high", "express"), 1),
+    **dict.fromkeys(("urgent", "critical"), 2),
+}
+_FLAGS = {
+    **dict.fromkeys(("yes", "y", "true", "t", "1", "x", "si", "ja", "oui", "wahr", "vrai", "ใช่"), True),
+    **dict.fromkeys(("no", "n", "false", "f", "0", "nein", "non", "falsch", "faux", "ไม่", "ไม่ใช่"), False),
+}
+_UNLIMITED = {"any", "unlimited", "asneeded", "nolimit"}
+_EXCEL_ERROR = re.compile(r"#(N/A|ERROR!|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|#+)")
+_SHORTENED = re.compile(r"\d[.,]\d+E\+\d\d")
+_UNIT_AFTER = re.compile(r"(.*\d)\s*([^\W\d_]+[3³]?|%)\.?")
+
+
+def parser(field: Field, unit: str, conventions: Conventions, *, strict: bool) -> Callable[[Cell], object]:
+    """`unit` is the one its header names. With `strict`, the user has named the decimal mark."""
+    match field.type:
+        case "code":
+            return _code
+        case "text":
+            return _text
+        case "list":
+            return _list
+        case "flag":
+            return _flag
+        case "weekdays":
+            return parse_weekdays
+        case "latitude":
+            return _latitude
+        case "longitude":
+            return _longitude
+        case "date":
+            return partial(parse_date, order=conventions.date_order)
+        case "time":
+            return partial(parse_time, unit=conventions.time_unit, order=conventions.date_order)
+        case _:
+            number = partial(parse_number, mark=conventions.marks[field.name], only=strict)
+            return partial(_amount, field, unit, number)
+
+
+def _text(cell: Cell) -> str:
+    text = as_text(cell)
+    if text[0] == "#" and _EXCEL_ERROR.fullmatch(text):
+        raise Unreadable("it holds a spreadsheet error. Mend the formula, or type the value.")
+    if "\0" in text:
+        raise Unreadable("it holds a NUL character. Type the text again.")
+    if text[0] == "'" and text[1:2] in ("=", "+", "-", "@", "0"):  # the apostrophe that keeps text as text
+        text = text[1:]
+    elif text.startswith('="') and text.endswith('"') and text[2:-1].isalnum():
+        text = text[2:-1]
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def _code(cell: Cell) -> str:
+    code = _text(cell)
+    if isinstance(cell, date | time | timedelta) or ("E+" in code and _SHORTENED.fullmatch(code)):
+        raise Unreadable(f"Excel has turned the code into {quoted(cell)}. Format it as text and retype it.")
+    if len(code) > MAX_CODE or "\n" in code or "\r" in code:
+        raise Unreadable(f"{quoted(cell)} is no code. Keep it to one line and {MAX_CODE} characters.")
+    return code
+
+
+def _list(cell: Cell) -> list[str]:
+    items = (item.strip(' "') for item in re.split("[,;|\n]", _text(cell).strip("{}[]")))
+    return list(dict.fromkeys(filter(None, items)))
+
+
+def _flag(cell: Cell) -> bool:
+    if (word := squeezed(as_text(cell))) not in _FLAGS or as_text(cell).startswith("-"):
+        raise Unreadable(f"cannot read {quoted(cell)}. Write yes or no.")
+    return _FLAGS[word]
+
+
+def _latitude(cell: Cell) -> float:
+    if abs(degrees := parse_degrees(cell, "NS")) > 90:
+        raise Unreadable(f"{quoted(cell)} is not from -90 to 90. Are latitude and longitude swapped?")
+    return degrees
+
+
+def _longitude(cell: Cell) -> float:
+    if abs(degrees := parse_degrees(cell, "EW")) > 180:
+        raise Unreadable(f"{quoted(cell)} is not from -180 to 180. Give degrees, as a GPS does.")
+    return degrees
+
+
+def _amount(field: Field, unit: str, number: Callable[[Cell], float], cell: Cell) -> float | None:
+    if isinstance(cell, str) and not cell[-1].isdigit():
+        word = squeezed(cell)
+        if field.type == "count" and word in _UNLIMITED:
+            return None
+        if field.type == "priority" and word in PRIORITIES:
+            return PRIORITIES[word]
+    amount = _measure(field, unit, number, cell)
+    if field.type != "priority" and (amount < 0 or (field.positive and amount == 0)):
+        raise Unreadable(f"{quoted(cell)} must be {'above 0' if field.positive else '0 or more'}.")
+    if amount > field.most:
+        raise Unreadable(f"{quoted(cell)} must be {field.most:,g} or less.")
+    if field.type in ("number", "minutes"):
+        return amount
+    if not amount.is_integer():
+        raise Unreadable(f"{quoted(cell)} must be a whole number.")
+    return int(amount)
+
+
+def _measure(field: Field, unit: str, number: Callable[[Cell], float], cell: Cell) -> float:
+    """The amount in the field's own unit. A cell may name its unit, and a duration may read 0:15."""
+    if field.type == "minutes" and not isinstance(cell, float) and ":" in as_text(cell):
+        return parse_time(cell, "clock", "dmy").minutes
+    if isinstance(cell, str) and not cell[-1].isdigit() and (named := _UNIT_AFTER.fullmatch(cell[:50])):
+        own = squeezed(named[2]) or named[2]
+        if own in field.units and (
+            len(set(field.units.values())) > 1 or own == (unit or next(iter(field.units)))
+        ):
+            cell, unit = named[1], own
+    factor = field.units.get(unit, 1)
+    return number(cell) if factor == 1 else round(number(cell) * factor, 9)
