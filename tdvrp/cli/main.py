@@ -3,6 +3,7 @@
 import importlib
 import pkgutil
 import sys
+from typing import Any
 
 import click
 
@@ -23,6 +24,31 @@ class LazyCommands(click.Group):
                 return command
         return None
 
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Exception as error:
+            plain = _in_plain_words(error)
+            if plain is None:
+                raise
+            click.echo(f"Error: {plain}", err=True)
+            ctx.exit(2 if isinstance(plain, InputError) else 1)
+
+
+def _in_plain_words(error: Exception) -> TdvrpError | None:
+    if isinstance(error, TdvrpError):
+        return error
+    if isinstance(error, MemoryError):
+        return TdvrpError("Out of memory. Plan a smaller day, or use a larger machine.")
+    if isinstance(error, OSError) and error.filename:
+        return TdvrpError(f"{error.filename}: {error.strerror}.")
+    if "sqlalchemy" in sys.modules:
+        from tdvrp.store.database import DATABASE_ERRORS, explain
+
+        if isinstance(error, DATABASE_ERRORS):
+            return explain(error)
+    return None
+
 
 @click.group(cls=LazyCommands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="tdvrp")
@@ -31,8 +57,4 @@ def tdvrp() -> None:
 
 
 def main() -> None:
-    try:
-        tdvrp(prog_name="tdvrp")
-    except TdvrpError as error:
-        click.echo(f"Error: {error}", err=True)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+    tdvrp(prog_name="tdvrp")

@@ -1,0 +1,142 @@
+"""A host's settings. Each section checks itself; `settings_sources` finds what was typed."""
+
+import math
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+from urllib.parse import urlsplit
+
+import platformdirs
+
+from tdvrp.model.errors import require
+from tdvrp.model.options import DEFAULT_WEIGHTS, Method, Options, Weights
+from tdvrp.settings_sources import read_sections
+
+
+def _check_range(section: object, key: str, least: float, most: float = 1e6) -> None:
+    value = getattr(section, key)
+    require(least <= value <= most, f"{key} must be from {least:g} to {most:,.0f}, not {value}.")
+
+
+def _check_web_address(key: str, address: str) -> None:
+    try:
+        parts = urlsplit(address)
+        is_valid = parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        is_valid = False
+    # The address is not repeated, since it may hold a password.
+    require(is_valid or not address, f"{key} must be an address like http://127.0.0.1:5000, or empty.")
+
+
+@dataclass(frozen=True)
+class DatabaseSettings:
+    """Without a `url`, the embedded server runs with its data under `home`."""
+
+    url: str = field(default="", repr=False)
+    home: Path = field(default_factory=lambda: platformdirs.user_data_path("tdvrp"))
+
+
+@dataclass(frozen=True)
+class PlannerSettings:
+    """What holds where neither a flag nor the depot's row says otherwise."""
+
+    method: Method = "search"
+    time_limit_seconds: float | None = None
+    threads: int | None = None
+    seed: int = 0
+    look_ahead: int = 5
+    weights: tuple[Weights, ...] = DEFAULT_WEIGHTS
+
+    def __post_init__(self) -> None:
+        self.options()
+
+    def options(self, **overrides: Any) -> Options:
+        """`overrides` are fields of `Options`, and None leaves one as it is."""
+        given = {name: value for name, value in overrides.items() if value is not None}
+        own = {
+            "method": self.method,
+            # A count of iterations promises the same plan each time, which a clock would spoil.
+            "time_limit": None if "iterations" in given else self.time_limit_seconds,
+            "threads": self.threads,
+            "seed": self.seed,
+            "look_ahead": self.look_ahead,
+            "weights": self.weights,
+        }
+        return Options(**(own | given))
+
+
+@dataclass(frozen=True)
+class RoadSettings:
+    osrm_url: str = field(default="", repr=False)
+    osrm_profile: str = "driving"
+    table_size: int = 100
+    timeout_seconds: float = 10.0
+    retries: int = 2
+    max_snap_metres: float = 500.0
+    detour_factor: float = 1.3
+    speed_kmh: float = 40.0
+
+    def __post_init__(self) -> None:
+        _check_web_address("osrm_url", self.osrm_url)
+        require(
+            self.osrm_profile.replace("-", "_").isidentifier(),
+            f"osrm_profile must be one word, such as driving, not {self.osrm_profile!r}.",
+        )
+        _check_range(self, "table_size", 2)
+        _check_range(self, "timeout_seconds", 0.001, 3600)
+        _check_range(self, "retries", 0, 10)
+        _check_range(self, "max_snap_metres", 0)
+        _check_range(self, "detour_factor", 1, 100)
+        require(0 < self.speed_kmh < math.inf, f"speed_kmh must be above 0, not {self.speed_kmh}.")
+
+
+@dataclass(frozen=True)
+class NightlySettings:
+    poll_seconds: float = 5.0
+    settle_minutes: float = 5.0
+    cutoff_minutes: float = 60.0
+    retries: int = 4
+    retry_seconds: float = 30.0
+    stalled_seconds: float = 30.0
+    reconnect_minutes: float = 10.0
+    overdue_minutes: float = 30.0
+    webhook_url: str = field(default="", repr=False)
+
+    def __post_init__(self) -> None:
+        _check_range(self, "poll_seconds", 0.1, 3600)
+        _check_range(self, "stalled_seconds", 1, 3600)
+        _check_range(self, "retries", 0, 20)
+        for key in ("settle_minutes", "cutoff_minutes", "reconnect_minutes", "overdue_minutes"):
+            _check_range(self, key, 0)
+        _check_range(self, "retry_seconds", 0, 86_400)
+        _check_web_address("webhook_url", self.webhook_url)
+
+
+@dataclass(frozen=True)
+class ReportSettings:
+    tiles: str = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
+    tiles_credit: str = "© OpenStreetMap contributors"
+
+    def __post_init__(self) -> None:
+        _check_web_address("tiles", self.tiles)
+
+
+@dataclass(frozen=True)
+class LogSettings:
+    format: Literal["text", "json"] = "text"
+    level: Literal["debug", "info", "warning", "error"] = "info"
+
+
+@dataclass(frozen=True)
+class Settings:
+    database: DatabaseSettings = field(default_factory=DatabaseSettings)
+    planner: PlannerSettings = field(default_factory=PlannerSettings)
+    roads: RoadSettings = field(default_factory=RoadSettings)
+    nightly: NightlySettings = field(default_factory=NightlySettings)
+    report: ReportSettings = field(default_factory=ReportSettings)
+    log: LogSettings = field(default_factory=LogSettings)
+
+
+def load_settings() -> Settings:
+    """The environment, then the file named by TDVRP_CONFIG or ./config.toml, then the defaults."""
+    return Settings(**read_sections(Settings))
