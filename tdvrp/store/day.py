@@ -1,0 +1,157 @@
+"""Reading a depot's day: rows in, a Problem out."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import groupby
+from typing import Any
+
+import sqlalchemy as sa
+
+from tdvrp.model import Customer, Depot, Obstacle, Order, Problem, Rates, Route, Vehicle, Window
+from tdvrp.roads import Legs, Site, legs, stated_roads
+from tdvrp.settings import RoadSettings
+from tdvrp.store.clock import Clock, Hours
+from tdvrp.store.day_rows import DayRows, Rows, read_rows
+from tdvrp.store.speeds import for_weekday, travel
+
+
+@dataclass(frozen=True)
+class Day:
+    """A Problem in km and minutes, with what its plan must keep of the rows that it came from."""
+
+    problem: Problem
+    rows: DayRows
+    clock: Clock
+    estimated_legs: int
+    notices: tuple[str, ...]
+
+    @property
+    def depot(self) -> sa.Row[Any]:
+        return self.rows.depot
+
+    @property
+    def date(self) -> date:
+        return self.clock.day
+
+    def afresh(self) -> "Day":
+        """The day with nothing kept of its current plan but the locked tours."""
+        locked = tuple(route for route in self.problem.current if route.locked)
+        return replace(self, problem=replace(self.problem, current=locked))
+
+
+def read_day(engine: sa.Engine, depot: str, day: date, roads: RoadSettings) -> Day:
+    """Every row comes from one snapshot, which is closed before any road engine is asked."""
+    with engine.connect().execution_options(isolation_level="REPEATABLE READ") as snapshot:
+        rows = read_rows(snapshot, depot, day)
+        sites = [Site(row.code, row.latitude, row.longitude) for row in (rows.depot, *rows.customers)]
+        stated = stated_roads(snapshot, sites)
+    found = legs(sites, stated, roads, engine)
+    clock = Clock(day, rows.depot.timezone)
+    return Day(_problem(rows, found, clock), rows, clock, found.estimated, found.notices)
+
+
+def routes_of(stops: Rows) -> dict[int, Route]:
+    """A stored plan's routes, by tour number."""
+    return {
+        tour_no: Route(
+            vehicle,
+            tuple(tuple(stop.reference for stop in trip) for _, trip in groupby(tour, lambda s: s.trip_no)),
+            locked,
+        )
+        for (tour_no, vehicle, locked), tour in groupby(stops, lambda s: (s.tour_no, s.vehicle, s.locked))
+    }
+
+
+def _problem(rows: DayRows, found: Legs, clock: Clock) -> Problem:
+    depot = rows.depot
+    hours = Hours.of(clock, depot.opens, depot.closes)
+    site_of = {row.code: site for site, row in enumerate(rows.customers, 1)}
+    windows_of = defaultdict(list)
+    for window in rows.windows:
+        windows_of[window.customer].append(window)
+    return Problem(
+        depot=Depot(*hours.whole, loading=depot.loading_minutes, code=depot.code),
+        vehicles=tuple(_vehicle(row, hours) for row in rows.vehicles),
+        customers=tuple(
+            _customer(row, windows_of[row.code], found.obstacles.get(site_of[row.code]), hours)
+            for row in rows.customers
+        ),
+        orders=tuple(_order(row, site_of[row.customer], hours) for row in rows.orders),
+        travel=travel(
+            found.km,
+            found.minutes,
+            site_zones=[row.zone for row in (depot, *rows.customers)],
+            depot_profile=depot.speed_profile,
+            zone_speeds=rows.zone_speeds,
+            periods=rows.periods,
+            hours=hours,
+        ),
+        tolerance=depot.tolerance,
+        rates=Rates(
+            distance=depot.cost_per_km,
+            time=depot.cost_per_hour / 60,
+            early=depot.early_cost_per_minute,
+            late=depot.late_cost_per_minute,
+        ),
+        objective=depot.objective,
+        current=tuple(routes_of(rows.current_stops).values()),
+        clock=clock.write,
+    )
+
+
+def _limit(amount: float | None) -> float:
+    return math.inf if amount is None else amount
+
+
+def _vehicle(row: sa.Row[Any], hours: Hours) -> Vehicle:
+    starts, ends = hours.span(row.shift_starts, row.shift_ends)
+    return Vehicle(
+        code=row.code,
+        capacity=row.capacity,
+        count=row._mapping["count"],  # row.count is the tuple's method
+        volume=_limit(row.volume),
+        max_trips=row.max_trips,
+        shift_starts=-math.inf if row.shift_starts is None else starts,
+        shift_ends=math.inf if row.shift_ends is None else ends,
+        max_duty=_limit(row.max_duty_minutes),
+        break_after=_limit(row.break_after_minutes),
+        break_length=row.break_minutes or 0.0,
+        skills=frozenset(row.skills),
+        fixed_cost=row.fixed_cost,
+        distance_rate=row.cost_per_km,
+    )
+
+
+def _customer(row: sa.Row[Any], windows: Rows, obstacle: Obstacle | None, hours: Hours) -> Customer:
+    todays = for_weekday(windows, hours.clock.day.isoweekday())
+    spans = sorted({Window(*hours.span(window.opens, window.closes)) for window in todays})
+    return Customer(
+        code=row.code,
+        windows=tuple(spans) if windows else None,
+        service=row.service_minutes,
+        tolerance=row.tolerance,
+        max_early=_limit(row.max_early_minutes),
+        max_late=_limit(row.max_late_minutes),
+        early_rate=row.early_cost_per_minute,
+        late_rate=row.late_cost_per_minute,
+        skills=frozenset(row.skills),
+        obstacle=obstacle,
+    )
+
+
+def _order(row: sa.Row[Any], site: int, hours: Hours) -> Order:
+    has_window = row.window_opens is not None or row.window_closes is not None
+    return Order(
+        reference=row.reference,
+        site=site,
+        quantity=row.quantity,
+        volume=row.volume or 0.0,
+        service=row.service_minutes,
+        window=Window(*hours.span(row.window_opens, row.window_closes)) if has_window else None,
+        ready_at=-math.inf if row.ready_at is None else hours.start(row.ready_at),
+        priority=row.priority,
+        splittable=row.splittable,
+        pinned_vehicle=row.pinned_vehicle,
+    )

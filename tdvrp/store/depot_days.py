@@ -1,0 +1,91 @@
+"""Which depots and days a command means."""
+
+from datetime import date, datetime, timedelta
+from difflib import get_close_matches
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import sqlalchemy as sa
+
+from tdvrp.model import InputError
+from tdvrp.store.tables import customers, depots, orders, plans
+
+NO_DEPOTS = "The database has no depots. Make one with tdvrp init, or try tdvrp demo."
+
+
+def tomorrow(timezone: str) -> date:
+    return datetime.now(ZoneInfo(timezone)).date() + timedelta(days=1)
+
+
+def find_depot(connection: sa.Connection, code: str) -> sa.Row[Any]:
+    depot = connection.execute(sa.select(depots).where(depots.c.code == code)).first()
+    if depot is None:
+        raise _unknown_depot(connection, code)
+    return depot
+
+
+def _unknown_depot(connection: sa.Connection, code: str) -> InputError:
+    known = connection.scalars(sa.select(depots.c.code).order_by(depots.c.code)).all()
+    if not known:
+        return InputError(f'There is no depot "{code}". {NO_DEPOTS}')
+    by_lower = {each.lower(): each for each in known}
+    for nearest in get_close_matches(code.lower(), by_lower, n=1):
+        return InputError(f'There is no depot "{code}". Did you mean {by_lower[nearest]}?')
+    listed = ", ".join(known[:10]) + (", …" if len(known) > 10 else "")
+    return InputError(f'There is no depot "{code}". Use one of {listed}.')
+
+
+def days_to_plan(connection: sa.Connection, code: str | None, day: date | None) -> list[tuple[str, date]]:
+    """By default every active depot's own tomorrow, where it has orders, or a plan that they have left."""
+    if code is None:
+        chosen = connection.execute(sa.select(depots).order_by(depots.c.code)).all()
+        if not chosen:
+            raise InputError(NO_DEPOTS)
+    else:
+        chosen = [find_depot(connection, code)]
+        if not chosen[0].active:
+            raise InputError(f"Depot {code} is not active. Set depots.active to true to plan it.")
+    wanted = [(depot.code, day or tomorrow(depot.timezone)) for depot in chosen if depot.active]
+    days = {each for _, each in wanted}
+    with_work = sa.union(
+        sa.select(customers.c.depot, orders.c.delivery_date)
+        .join_from(orders, customers)
+        .where(orders.c.delivery_date.in_(days), ~orders.c.cancelled),
+        sa.select(plans.c.depot, plans.c.delivery_date).where(
+            plans.c.delivery_date.in_(days), plans.c.is_current
+        ),
+    )
+    busy = {tuple(row) for row in connection.execute(with_work)}
+    return [depot_day for depot_day in wanted if depot_day in busy]
+
+
+def one_day(connection: sa.Connection, code: str | None, day: date | None) -> tuple[str, date]:
+    """For commands that work on a single depot-day: the depot may go unnamed if only one has orders."""
+    found = days_to_plan(connection, code, day)
+    if not found:
+        raise InputError(no_orders(code, day))
+    if len(found) > 1:
+        listed = ", ".join(depot for depot, _ in found[:10])
+        raise InputError(f"Several depots have orders that day ({listed}). Choose one with --depot.")
+    return found[0]
+
+
+def no_orders(code: str | None, day: date | None) -> str:
+    who = f"Depot {code} has no orders" if code else "No active depot has orders"
+    return f"{who} for {day or 'tomorrow'}. Import some, or choose another day with --date."
+
+
+def current_plan_ids(connection: sa.Connection, code: str | None, day: date | None) -> list[int]:
+    """By default each depot's plan for its own tomorrow. Plans of deleted depots are found too."""
+    local_tomorrow = sa.cast(sa.func.timezone(plans.c.timezone, sa.func.now()), sa.Date) + 1
+    of_depot = sa.true() if code is None else plans.c.depot == code
+    in_force = sa.select(plans).where(plans.c.is_current, of_depot)
+    on_the_day = in_force.where(plans.c.delivery_date == (day or local_tomorrow))
+    if found := connection.scalars(on_the_day.order_by(plans.c.depot)).all():
+        return list(found)
+    latest = connection.scalar(in_force.with_only_columns(sa.func.max(plans.c.delivery_date)))
+    if code is not None and latest is None:
+        find_depot(connection, code)
+    whose = f" of {code}" if code else ""
+    other = f", or name another day with --date (the latest planned is {latest})" if latest else ""
+    raise InputError(f"There is no plan{whose} for {day or 'tomorrow'}. Make one with tdvrp plan{other}.")

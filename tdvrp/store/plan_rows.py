@@ -1,0 +1,214 @@
+"""A plan as rows of the result tables."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict
+from itertools import pairwise
+from typing import Any
+
+from tdvrp.model import Options, Order, Plan, Stop, Tour, Trip, penalty
+from tdvrp.store.day import Day
+
+Values = dict[str, Any]
+
+
+def head(day: Day, plan: Plan, options: Options | None) -> Values:
+    """The row of `plans`."""
+    depot, summary, moment = day.depot, plan.summary, day.clock.moment
+    return {
+        "depot": depot.code,
+        "delivery_date": day.date,
+        "method": plan.method,
+        "seed": options.seed if options else 0,
+        "settings": _settings(day, plan, options),
+        "unserved": summary.unserved,
+        "vehicles": summary.vehicles,
+        "late": summary.late,
+        "early": summary.early,
+        "km": summary.distance,
+        "minutes": summary.duration,
+        "penalty": summary.penalty,
+        "cost": summary.cost,
+        "order_count": len(day.problem.orders),
+        "stop_count": sum(len(trip.stops) for tour in plan.tours for trip in tour.trips),
+        "estimated_legs": day.estimated_legs,
+        "seconds": plan.seconds,
+        "notices": [*day.notices, *plan.notices],
+        "depot_name": depot.name,
+        "depot_latitude": depot.latitude,
+        "depot_longitude": depot.longitude,
+        "timezone": depot.timezone,
+        "opens_at": moment(day.problem.depot.opens),
+        "closes_at": moment(day.problem.depot.closes),
+        "speeds": _speeds(day, plan),
+    }
+
+
+def _settings(day: Day, plan: Plan, options: Options | None) -> Values:
+    rules = ("objective", "tolerance", "loading_minutes", "speed_profile", "cost_per_km", "cost_per_hour")
+    rates = ("early_cost_per_minute", "late_cost_per_minute")
+    budget = asdict(options) | {"iterations_done": plan.iterations} if options else {}
+    return {name: getattr(day.depot, name) for name in (*rules, *rates)} | budget
+
+
+def _speeds(day: Day, plan: Plan) -> list[Values]:
+    travel, depot = day.problem.travel, day.problem.depot
+    used = Counter(travel.profile(*leg) for tour in plan.tours for trip in tour.trips for leg in _legs(trip))
+    profile = max(used, key=used.__getitem__, default=travel.profiles[0])
+    edges = [depot.opens, *profile.starts[1:], math.inf]
+    return [
+        {
+            "starts_at": day.clock.moment(starts).isoformat(),
+            "ends_at": day.clock.moment(min(ends, depot.closes)).isoformat(),
+            "factor": factor,
+        }
+        for (starts, ends), factor in zip(pairwise(edges), profile.factors, strict=True)
+        if starts < depot.closes
+    ]
+
+
+def _legs(trip: Trip) -> Iterator[tuple[int, int]]:
+    return pairwise([0, *(stop.order.site for stop in trip.stops), 0])
+
+
+def _trips(plan: Plan) -> Iterator[tuple[Values, Trip]]:
+    for tour_no, tour in enumerate(plan.tours, 1):
+        for trip_no, trip in enumerate(tour.trips, 1):
+            yield {"tour_no": tour_no, "trip_no": trip_no}, trip
+
+
+def _stops(plan: Plan) -> Iterator[tuple[Values, Stop, tuple[int, int]]]:
+    for key, trip in _trips(plan):
+        for stop_no, (stop, leg) in enumerate(zip(trip.stops, _legs(trip), strict=False), 1):
+            yield key | {"stop_no": stop_no}, stop, leg
+
+
+def _who(day: Day, order: Order) -> Values:
+    customer = day.rows.customers[order.site - 1]
+    return {"reference": order.reference, "customer": customer.code, "customer_name": customer.name}
+
+
+def _where(day: Day, order: Order) -> Values:
+    customer = day.rows.customers[order.site - 1]
+    return {"address": customer.address, "latitude": customer.latitude, "longitude": customer.longitude}
+
+
+def tours(day: Day, plan: Plan) -> list[Values]:
+    vehicles = {row.code: row for row in day.rows.vehicles}
+    return [
+        {
+            "tour_no": tour_no,
+            "vehicle": tour.vehicle.code,
+            "departs_at": day.clock.moment(tour.departs),
+            "returns_at": day.clock.moment(tour.returns),
+            "km": tour.distance,
+            "locked": tour.locked,
+            "vehicle_id": vehicles[tour.vehicle.code].id,
+            "capacity": tour.vehicle.capacity,
+            "volume_capacity": vehicles[tour.vehicle.code].volume,
+            "trip_count": len(tour.trips),
+            "stop_count": sum(len(trip.stops) for trip in tour.trips),
+            "delivered": sum(trip.load for trip in tour.trips),
+            **_time_spent(tour, day.problem.depot.loading),
+        }
+        for tour_no, tour in enumerate(plan.tours, 1)
+    ]
+
+
+def _time_spent(tour: Tour, loading: float) -> Values:
+    def resting(since: float, until: float) -> float:
+        return sum(max(min(until, rest.ends) - max(since, rest.starts), 0.0) for rest in tour.breaks)
+
+    driving = 0.0
+    for trip in tour.trips:
+        leaves = [trip.departs, *(stop.departs for stop in trip.stops)]
+        arrives = [*(stop.arrives for stop in trip.stops), trip.returns]
+        driving += sum(b - a - resting(a, b) for a, b in zip(leaves, arrives, strict=True))
+    busy = {
+        "loading_minutes": loading * len(tour.trips),
+        "driving_minutes": driving,
+        "service_minutes": sum(stop.departs - stop.starts for stop in tour.stops),
+        "break_minutes": resting(tour.departs, tour.returns),
+    }
+    duty = tour.returns - tour.departs + loading
+    return busy | {"duty_minutes": duty, "waiting_minutes": max(duty - sum(busy.values()), 0.0)}
+
+
+def trips(day: Day, plan: Plan) -> list[Values]:
+    return [
+        {
+            **key,
+            "loads_at": day.clock.moment(trip.departs - day.problem.depot.loading),
+            "departs_at": day.clock.moment(trip.departs),
+            "returns_at": day.clock.moment(trip.returns),
+            "km": trip.distance,
+            "load": trip.load,
+            "load_volume": trip.volume,
+        }
+        for key, trip in _trips(plan)
+    ]
+
+
+def stops(day: Day, plan: Plan) -> list[Values]:
+    moment = day.clock.moment
+    loads: Counter[str] = Counter()
+    rows = []
+    for key, stop, leg in sorted(_stops(plan), key=lambda entry: entry[1].starts):
+        loads[stop.order.reference] += 1
+        rows.append(
+            {
+                **key,
+                **_who(day, stop.order),
+                **_where(day, stop.order),
+                "quantity": stop.quantity,
+                "volume": stop.volume,
+                "load_no": loads[stop.order.reference],
+                "leg_km": day.problem.travel.length(*leg),
+                "arrives_at": moment(stop.arrives),
+                "starts_at": moment(stop.starts),
+                "departs_at": moment(stop.departs),
+                "window_opens_at": moment(stop.window.opens) if stop.window else None,
+                "window_closes_at": moment(stop.window.closes) if stop.window else None,
+            }
+        )
+    return sorted(rows, key=lambda row: (row["tour_no"], row["trip_no"], row["stop_no"]))
+
+
+def penalties(day: Day, plan: Plan) -> list[Values]:
+    return [
+        {
+            **key,
+            **_who(day, stop.order),
+            "kind": "late" if stop.lateness else "early",
+            "minutes": stop.lateness or stop.earliness,
+            "amount": penalty(day.problem, stop),
+            "cause": stop.cause,
+            "served_at": day.clock.moment(stop.starts),
+            "hour": day.clock.moment(stop.starts).hour,
+        }
+        for key, stop, _ in _stops(plan)
+        if stop.lateness or stop.earliness
+    ]
+
+
+def unserved(day: Day, plan: Plan) -> list[Values]:
+    return [
+        {
+            **_who(day, entry.order),
+            **_where(day, entry.order),
+            "reason": entry.reason,
+            "detail": entry.detail,
+            "quantity": entry.order.quantity,
+        }
+        for entry in plan.unserved
+    ]
+
+
+def breaks(day: Day, plan: Plan) -> list[Values]:
+    moment = day.clock.moment
+    return [
+        {"tour_no": tour_no, "starts_at": moment(rest.starts), "ends_at": moment(rest.ends)}
+        for tour_no, tour in enumerate(plan.tours, 1)
+        for rest in tour.breaks
+    ]

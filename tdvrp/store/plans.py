@@ -1,0 +1,90 @@
+"""Writing a plan, and loading one that was written."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sqlalchemy as sa
+
+from tdvrp.model import InputError, Options, Plan
+from tdvrp.store import plan_rows, tables
+from tdvrp.store.bulk import insert_rows
+from tdvrp.store.clock import Clock
+from tdvrp.store.day import Day, routes_of
+from tdvrp.store.day_rows import Rows, read_current_stops
+from tdvrp.store.tables.columns import Exact
+
+# Parents before their parts.
+_PARTS = {
+    tables.tours: plan_rows.tours,
+    tables.trips: plan_rows.trips,
+    tables.stops: plan_rows.stops,
+    tables.penalties: plan_rows.penalties,
+    tables.unserved: plan_rows.unserved,
+    tables.breaks: plan_rows.breaks,
+}
+
+
+def write_plan(connection: sa.Connection, day: Day, plan: Plan, options: Options | None = None) -> int:
+    """Add the plan as the day's current one, in the caller's transaction, and return its id."""
+    plans = tables.plans
+    plan = replace(plan, notices=(*plan.notices, *_locks_set_meanwhile(connection, day, plan)))
+    connection.execute(
+        plans.update()
+        .where(plans.c.depot == day.depot.code, plans.c.delivery_date == day.date, plans.c.is_current)
+        .values(is_current=False)
+    )
+    head = _rounded(plans, plan_rows.head(day, plan, options))
+    plan_id: int = connection.execute(insert_rows(plans, [head]).returning(plans.c.id)).scalar_one()
+    for table, rows_of in _PARTS.items():
+        if rows := [_rounded(table, row) | {"plan_id": plan_id} for row in rows_of(day, plan)]:
+            connection.execute(insert_rows(table, rows))
+    return plan_id
+
+
+def _rounded(table: sa.Table, row: plan_rows.Values) -> plan_rows.Values:
+    """Figures lose their floating-point dust. Positions keep every digit."""
+    return {
+        name: round(value, 6) if isinstance(value, float) and table.c[name].type is Exact else value
+        for name, value in row.items()
+    }
+
+
+def _locks_set_meanwhile(connection: sa.Connection, day: Day, plan: Plan) -> list[str]:
+    stops = read_current_stops(connection, day.depot.code, day.date)
+    known = {route for route in (*day.problem.current, *plan.routes) if route.locked}
+    return [
+        f"Tour {tour_no} of plan {stops[0].plan_id} was locked after planning had started, so the lock "
+        "does not hold here. Lock a tour of this plan, or make that plan current and plan again."
+        for tour_no, route in routes_of(stops).items()
+        if route.locked and route not in known
+    ]
+
+
+@dataclass(frozen=True)
+class StoredPlan:
+    """A row of `plans`, and its rows in each of the other result tables, in sequence."""
+
+    head: sa.Row[Any]
+    tours: Rows
+    trips: Rows
+    stops: Rows
+    penalties: Rows
+    unserved: Rows
+    breaks: Rows
+
+    @property
+    def clock(self) -> Clock:
+        return Clock(self.head.delivery_date, self.head.timezone)
+
+
+def load_plan(connection: sa.Connection, plan_id: int) -> StoredPlan:
+    head = connection.execute(sa.select(tables.plans).where(tables.plans.c.id == plan_id)).first()
+    if head is None:
+        raise InputError(f"There is no plan {plan_id}. The table plans lists those that are kept.")
+    parts = {
+        table.name: connection.execute(
+            sa.select(table).where(table.c.plan_id == plan_id).order_by(*table.primary_key)
+        ).all()
+        for table in _PARTS
+    }
+    return StoredPlan(head, **parts)
