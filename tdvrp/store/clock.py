@@ -17,7 +17,7 @@ class Clock:
     timezone: str
 
     @cached_property
-    def _zone(self) -> ZoneInfo:
+    def zone(self) -> ZoneInfo:
         return ZoneInfo(self.timezone)
 
     @cached_property
@@ -28,8 +28,8 @@ class Clock:
         """A time that comes twice means the first, and one that is skipped means the moment of the jump."""
         wall = datetime.combine(self.day, time()) + time_of_day
         while True:
-            moment = wall.replace(tzinfo=self._zone).astimezone(UTC)
-            if moment.astimezone(self._zone).replace(tzinfo=None) == wall:
+            moment = wall.replace(tzinfo=self.zone).astimezone(UTC)
+            if moment.astimezone(self.zone).replace(tzinfo=None) == wall:
                 return moment
             wall = wall.replace(second=0, microsecond=0) + MINUTE
 
@@ -37,11 +37,11 @@ class Clock:
         return (self._when_clocks_reach(time_of_day) - self._midnight) / MINUTE
 
     def moment(self, minutes: float) -> datetime:
-        return (self._midnight + timedelta(minutes=minutes)).astimezone(self._zone)
+        return (self._midnight + timedelta(minutes=minutes)).astimezone(self.zone)
 
     def label(self, moment: datetime) -> str:
         """To the nearest minute, like 08:30, or 02:00+1 for the next morning."""
-        local = (moment.astimezone(UTC) + MINUTE / 2).astimezone(self._zone)
+        local = (moment.astimezone(UTC) + MINUTE / 2).astimezone(self.zone)
         days_later = (local.date() - self.day).days
         return f"{local:%H:%M}{days_later:+}" if days_later else f"{local:%H:%M}"
 

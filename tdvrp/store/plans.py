@@ -88,3 +88,12 @@ def load_plan(connection: sa.Connection, plan_id: int) -> StoredPlan:
         for table in _PARTS
     }
     return StoredPlan(head, **parts)
+
+
+def previous_plan_id(connection: sa.Connection, plan_id: int) -> int | None:
+    """The latest other plan of the same depot-day."""
+    this, other = tables.plans, tables.plans.alias()
+    same_day = (other.c.depot == this.c.depot) & (other.c.delivery_date == this.c.delivery_date)
+    latest = sa.select(sa.func.max(other.c.id)).where(this.c.id == plan_id, same_day, other.c.id != plan_id)
+    previous: int | None = connection.scalar(latest)
+    return previous

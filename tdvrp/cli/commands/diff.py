@@ -1,0 +1,91 @@
+"""tdvrp diff"""
+
+from collections import Counter
+from dataclasses import asdict
+from datetime import date, timedelta
+
+import click
+import sqlalchemy as sa
+
+from tdvrp.cli.day_flags import PLAN_ID, date_flag, depot_flag
+from tdvrp.cli.printing import print_table
+from tdvrp.cli.showing import FIGURE_COLUMNS, FIGURES, figure, figures, print_json
+from tdvrp.model.errors import require
+from tdvrp.settings import load_settings
+from tdvrp.store.changes import Change, changes
+from tdvrp.store.database import connect
+from tdvrp.store.depot_days import current_plan_ids
+from tdvrp.store.plans import StoredPlan, load_plan, previous_plan_id
+
+
+@click.command("diff")
+@click.argument("old", type=PLAN_ID, required=False)
+@click.argument("new", type=PLAN_ID, required=False)
+@date_flag
+@depot_flag("every depot")
+@click.option(
+    "--minutes",
+    type=click.IntRange(0, 10_080),
+    default=5,
+    metavar="N",
+    help="List a stop whose time alone changed if it moved this far. Default: 5.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print a list of comparisons as JSON.")
+def command(
+    old: int | None, new: int | None, day: date | None, depot: str | None, minutes: int, as_json: bool
+) -> None:
+    """Show what changed between two plans.
+
+    OLD and NEW are plan ids. NEW is by default the day's current plan, and OLD the one before it.
+    """
+    require(not (old and (day or depot)), "A plan id names its depot and day. Leave out --date and --depot.")
+    with connect(load_settings()).connect() as connection:
+        pairs = [_named(connection, old, new)] if old else _latest(connection, depot, day)
+    compared = [(*pair, changes(*pair, timedelta(minutes=minutes))) for pair in pairs]
+    if as_json:
+        print_json([_document(*comparison) for comparison in compared])
+        return
+    for comparison in compared:
+        _print(*comparison)
+
+
+def _named(connection: sa.Connection, old: int, new: int | None) -> tuple[StoredPlan, StoredPlan]:
+    before = load_plan(connection, old)
+    new = new or current_plan_ids(connection, before.head.depot, before.head.delivery_date)[0]
+    return before, load_plan(connection, new)
+
+
+def _latest(
+    connection: sa.Connection, depot: str | None, day: date | None
+) -> list[tuple[StoredPlan, StoredPlan]]:
+    pairs = [
+        (load_plan(connection, old), load_plan(connection, new))
+        for new in current_plan_ids(connection, depot, day)
+        if (old := previous_plan_id(connection, new))
+    ]
+    require(bool(pairs), "The day has no earlier plan to compare with. Plan it again, or name two plan ids.")
+    return pairs
+
+
+def _document(old: StoredPlan, new: StoredPlan, found: list[Change]) -> dict[str, object]:
+    names = ("id", "depot", "delivery_date", "method", *FIGURES)
+    before, after = ({name: getattr(plan.head, name) for name in names} for plan in (old, new))
+    return {"old": before, "new": after, "changes": [asdict(change) for change in found]}
+
+
+def _print(old: StoredPlan, new: StoredPlan, found: list[Change]) -> None:
+    print_table(
+        "Orders that changed",
+        ["Order", "Change", f"Plan {old.head.id}", f"Plan {new.head.id}"],
+        [(change.reference, change.kind, change.before, change.after) for change in found],
+    )
+    print_table(
+        f"{new.head.depot}, {new.head.delivery_date}",
+        ["Plan", *FIGURE_COLUMNS],
+        [
+            *((f"{plan.head.id} ({plan.head.method})", *figures(plan.head)) for plan in (old, new)),
+            ("Change", *(figure(getattr(new.head, n) - getattr(old.head, n), "+") for n in FIGURES)),
+        ],
+    )
+    counts = ", ".join(f"{count:,} {kind}" for kind, count in Counter(c.kind for c in found).items())
+    click.echo(f"Orders: {counts}." if found else "No order changed.")
