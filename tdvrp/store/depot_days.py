@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import sqlalchemy as sa
 
-from tdvrp.model import InputError
+from tdvrp.model import InputError, TdvrpError
 from tdvrp.store.tables import customers, depots, orders, plans
 
 NO_DEPOTS = "The database has no depots. Make one with tdvrp init, or try tdvrp demo."
@@ -88,4 +88,4 @@ def current_plan_ids(connection: sa.Connection, code: str | None, day: date | No
         find_depot(connection, code)
     whose = f" of {code}" if code else ""
     other = f", or name another day with --date (the latest planned is {latest})" if latest else ""
-    raise InputError(f"There is no plan{whose} for {day or 'tomorrow'}. Make one with tdvrp plan{other}.")
+    raise TdvrpError(f"There is no plan{whose} for {day or 'tomorrow'}. Make one with tdvrp plan{other}.")
