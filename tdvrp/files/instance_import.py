@@ -64,7 +64,9 @@ def _refuse_taken_codes(connection: sa.Connection, rows: InstanceRows, day: date
         sa.select(depots.c.code).where(depots.c.code == listed, depots.c.code != code),
         sa.select(vehicles.c.code).where(vehicles.c.code == rows.vehicle["code"], vehicles.c.depot != code),
         sa.select(orders.c.reference).where(
-            orders.c.delivery_date == day, orders.c.reference == listed, orders.c.customer != orders.c.reference
+            orders.c.delivery_date == day,
+            orders.c.reference == listed,
+            orders.c.customer != orders.c.reference,
         ),
     )
     require(bool(shops), f"{rows.depot['name']} has no customers, so there is nothing to import.")

@@ -62,7 +62,13 @@ def instance_rows(instance: Instance, code: str, day: date, detour_factor: float
         },
         vehicle={"code": f"{code}-truck", "depot": code, "capacity": instance.capacity},
         customers=[
-            {"code": shop, "depot": code, "name": node.name, "service_minutes": node.service / per_minute, **at}
+            {
+                "code": shop,
+                "depot": code,
+                "name": node.name,
+                "service_minutes": node.service / per_minute,
+                **at,
+            }
             for shop, node, at in zip(codes[1:], shops, positions[1:], strict=True)
         ],
         windows=[
@@ -91,7 +97,11 @@ def _roads(
     instance: Instance, per_minute: int, detour_factor: float
 ) -> tuple[Matrix | None, Matrix | None, list[str]]:
     if instance.in_degrees and instance.stated_legs is None:
-        return None, None, ["The file has no road times: legs will come from the road engine, or be estimated."]
+        return (
+            None,
+            None,
+            ["The file has no road times: legs will come from the road engine, or be estimated."],
+        )
     require(
         len(instance.nodes) <= MAX_SITES_WITH_ROADS,
         f"{instance.name} has {len(instance.nodes):,} nodes, and the limit for storing every leg is "

@@ -37,7 +37,9 @@ def routes_from(table: Table, problem: Problem) -> tuple[Route, ...]:
                 "order",
                 f'{depot} has no order "{row["order"]}" on this day, or it is cancelled. Check --date.',
             )
-        tours[row["vehicle"], row.get("tour", "")][row.get("trip", 1)].append((row.get("stop", 0), row["order"]))
+        tours[row["vehicle"], row.get("tour", "")][row.get("trip", 1)].append(
+            (row.get("stop", 0), row["order"])
+        )
     table.raise_faults()
     return tuple(
         Route(vehicle, tuple(_in_sequence(trips[number]) for number in sorted(trips)))

@@ -13,7 +13,6 @@ from tdvrp.store.depot_days import current_plan_ids
 from tdvrp.store.plans import load_plan
 
 
-
 @click.command("show")
 @date_flag
 @depot_flag("every depot")

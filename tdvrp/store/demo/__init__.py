@@ -52,7 +52,9 @@ def _add_orders(connection: sa.Connection, depot: str, day: date) -> None:
     fleet = {None, *connection.scalars(sa.select(vehicles.c.code).where(vehicles.c.depot == depot))}
     made_as = next((shop.split("-")[0] for shop in sorted(shops) if shop.startswith("DEMO")), depot)
     rows = [
-        row for row in city.orders(made_as, day) if row["customer"] in shops and row["pinned_vehicle"] in fleet
+        row
+        for row in city.orders(made_as, day)
+        if row["customer"] in shops and row["pinned_vehicle"] in fleet
     ]
     if rows:
         connection.execute(insert_rows(orders, rows).on_conflict_do_nothing())
