@@ -43,8 +43,8 @@ def instance_rows(instance: Instance, code: str, day: date, detour_factor: float
         minutes = moment / per_minute
         require(
             moment == math.inf or 0 <= minutes <= LONGEST_DAY.total_seconds() / 60,
-            f"{instance.name} has a time of {minutes:,.0f} minutes, and a day in the database lasts from 0 to "
-            "168 hours. Plan this file with tdvrp solve.",
+            f"{instance.name} has a time of {minutes:,.0f} minutes, and a day in the database lasts from "
+            "0 to 168 hours. Plan this file with tdvrp solve.",
         )
         return LONGEST_DAY if moment == math.inf else timedelta(minutes=minutes)
 

@@ -1,6 +1,7 @@
 """Reading a depot's day: rows in, a Problem out."""
 
 import math
+import threading
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from datetime import date
@@ -41,13 +42,15 @@ class Day:
         return replace(self, problem=replace(self.problem, current=locked))
 
 
-def read_day(engine: sa.Engine, depot: str, day: date, roads: RoadSettings) -> Day:
+def read_day(
+    engine: sa.Engine, depot: str, day: date, roads: RoadSettings, stop: threading.Event | None = None
+) -> Day:
     """Every row comes from one snapshot, which is closed before any road engine is asked."""
     with engine.connect().execution_options(isolation_level="REPEATABLE READ") as snapshot:
         rows = read_rows(snapshot, depot, day)
         sites = [Site(row.code, row.latitude, row.longitude) for row in (rows.depot, *rows.customers)]
         stated = stated_roads(snapshot, sites)
-    found = legs(sites, stated, roads, engine)
+    found = legs(sites, stated, roads, engine, stop)
     clock = Clock(day, rows.depot.timezone)
     return Day(_problem(rows, found, clock), rows, clock, found.estimated, found.notices)
 

@@ -1,7 +1,7 @@
 """A day's speed profiles, and which of them each leg takes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from typing import Any
 
@@ -36,6 +36,14 @@ def speed_profile(periods: Sequence[Row[Any]], hours: Hours) -> SpeedProfile:
     return SpeedProfile(tuple(minute for minute, _ in changes), tuple(factor for _, factor in changes))
 
 
+def leg_profile(
+    stated: Mapping[tuple[str | None, str | None], str], origin_zone: str | None, destination_zone: str | None
+) -> str | None:
+    """The profile of the most specific row of zone_speeds. None leaves the leg to the depot's."""
+    pairs = ((origin_zone, destination_zone), (origin_zone, None), (None, destination_zone), (None, None))
+    return next((stated[pair] for pair in pairs if pair in stated), None)
+
+
 def travel(
     km: Matrix,
     minutes: Matrix,
@@ -52,8 +60,7 @@ def travel(
     zone_of_site = [zones.setdefault(zone if zone in named else None, len(zones)) for zone in site_zones]
 
     def profile_code(origin: str | None, destination: str | None) -> str | None:
-        pairs = ((origin, destination), (origin, None), (None, destination), (None, None))
-        return next((stated[pair] for pair in pairs if pair in stated), depot_profile)
+        return leg_profile(stated, origin, destination) or depot_profile
 
     codes: dict[str | None, int] = {}
     zone_profiles = tuple(

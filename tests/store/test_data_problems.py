@@ -23,7 +23,8 @@ CASES = {
     "UPDATE orders SET window_closes = '05:00' WHERE reference = 'O1'": [("O1", "window_outside_hours")],
     "UPDATE vehicles SET shift_starts = '19:00'": [("van", "shift_outside_hours")],
     "INSERT INTO time_windows VALUES ('C1', 1, '08:00', '09:00')": [("O1", "customer_closed")],
-    "INSERT INTO time_windows VALUES ('C1', 1, '08:00', '09:00'); UPDATE orders SET window_opens = '8:00'": [],
+    "INSERT INTO time_windows VALUES ('C1', 1, '08:00', '09:00'); "
+    "UPDATE orders SET window_opens = '8:00'": [],
     "UPDATE orders SET quantity = 101 WHERE reference = 'O1'": [("O1", "over_capacity")],
     "UPDATE vehicles SET volume = 1; UPDATE orders SET volume = 2 WHERE reference = 'O1'": [
         ("O1", "over_capacity")

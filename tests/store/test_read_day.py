@@ -16,7 +16,8 @@ def test_every_rule_column_reaches_the_problem(sql, read):
         UPDATE customers SET tolerance = 0.3, max_early_minutes = 6, max_late_minutes = 7,
             early_cost_per_minute = 8, late_cost_per_minute = 9, skills = '{cold}' WHERE code = 'C1';
         UPDATE orders SET volume = 2, service_minutes = 3, window_opens = '09:00', window_closes = '10:00',
-            ready_at = '08:00', priority = 5, splittable = true, pinned_vehicle = 'van' WHERE reference = 'O1';
+            ready_at = '08:00', priority = 5, splittable = true, pinned_vehicle = 'van'
+        WHERE reference = 'O1';
         UPDATE orders SET cancelled = true WHERE reference = 'O6';
     """)
     problem = read().problem
@@ -56,7 +57,8 @@ def test_speeds_run_round_the_clock_and_into_the_next_weekday(sql, read):
     sql("""
         INSERT INTO speed_profiles VALUES ('P');
         INSERT INTO speed_periods VALUES
-            ('P', NULL, '07:00', 0.5), ('P', NULL, '22:00', 0.9), ('P', 1, '23:00', 0.8), ('P', 3, '03:00', 0.7);
+            ('P', NULL, '07:00', 0.5), ('P', NULL, '22:00', 0.9),
+            ('P', 1, '23:00', 0.8), ('P', 3, '03:00', 0.7);
         UPDATE depots SET speed_profile = 'P', closes = '05:00';
     """)
     assert read().problem.travel.profiles == (SpeedProfile((360, 420, 1320, 1620), (0.8, 0.5, 0.9, 0.7)),)

@@ -73,7 +73,7 @@ NONSENSE = {
     "UPDATE customers SET skills = '{chilled,NULL}'": "customers_skills_must_be_a_list_of_names",
     "UPDATE customers SET skills = '{{a},{b}}'": "customers_skills_must_be_a_list_of_names",
     "UPDATE customers SET code = 'YARD' WHERE code = 'C1'": "depot_and_customer_codes_must_not_coincide",
-    "INSERT INTO customers (code, depot) VALUES ('YARD', 'YARD')": "depot_and_customer_codes_must_not_coincide",
+    "INSERT INTO customers VALUES ('YARD', 'YARD')": "depot_and_customer_codes_must_not_coincide",
     "UPDATE depots SET code = 'C1'": "depot_and_customer_codes_must_not_coincide",
     "UPDATE depots SET closes = opens": "depots_closes_must_differ_from_opens",
     "UPDATE depots SET opens = '-1:00'": "depots_opens_must_be_from_0_to_168_hours",

@@ -5,6 +5,8 @@ from datetime import date
 from random import Random
 from typing import Any
 
+import sqlalchemy as sa
+
 from tdvrp.store import tables
 
 Values = dict[str, Any]
@@ -46,7 +48,7 @@ SPEEDS = {
 SUNDAY_SPEEDS = {"00:00": 1.0, "07:15": 0.6, "09:30": 0.85, "16:00": 0.65, "19:30": 0.9}
 
 
-def standing_rows(code: str) -> dict[Any, list[Values]]:
+def standing_rows(code: str) -> dict[sa.Table, list[Values]]:
     """Everything but the orders, by table, parents first. Every code begins with the depot's."""
     customers, windows = _shops(code)
     return {
@@ -91,7 +93,7 @@ def _depot(code: str) -> Values:
 
 def _fleet(code: str) -> list[Values]:
     rules = {"max_duty_minutes": 720, "break_after_minutes": 240, "break_minutes": 30}
-    kinds = (("pickup", 12, 700, 4, [], 500), ("chiller", 3, 900, 5, ["chilled"], 800))
+    kinds = (("pickup", 12, 700, 4, "{}", 500), ("chiller", 3, 900, 5, "{chilled}", 800))
     return [
         {
             "code": f"{code}-{name}",
