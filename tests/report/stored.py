@@ -84,10 +84,25 @@ def store_day(engine, day=DAY, *, depot="BKK", timezone="Asia/Bangkok", current=
         row | {edge: row[edge].isoformat() for edge in ("starts_at", "ends_at")} for row in rows(SPEEDS)
     ]
     head = {
-        **{"depot": depot, "delivery_date": day, "is_current": current, "timezone": timezone, "method": "mt"},
-        **{"depot_name": "Main depot", "depot_latitude": depot_at[0], "depot_longitude": depot_at[1]},
-        **{"unserved": 1, "vehicles": 2, "late": 1, "early": 1, "stop_count": 4, "order_count": 5},
-        **{"km": 42, "minutes": 300, "penalty": 29, "cost": 71, "speeds": speeds},
+        "depot": depot,
+        "delivery_date": day,
+        "is_current": current,
+        "timezone": timezone,
+        "method": "mt",
+        "depot_name": "Main depot",
+        "depot_latitude": depot_at[0],
+        "depot_longitude": depot_at[1],
+        "unserved": 1,
+        "vehicles": 2,
+        "late": 1,
+        "early": 1,
+        "stop_count": 4,
+        "order_count": 5,
+        "km": 42,
+        "minutes": 300,
+        "penalty": 29,
+        "cost": 71,
+        "speeds": speeds,
     }
     tours = [tour | duty for tour, duty in zip(rows(TOURS), rows(DUTIES), strict=True)]
     left_out = {"reference": "E5", "reason": "over_capacity", "detail": "Needs 140; the largest carries 100."}
