@@ -1,0 +1,36 @@
+"""tdvrp export"""
+
+from datetime import date
+from pathlib import Path
+
+import click
+
+from tdvrp.cli.day_flags import date_flag, depot_flag
+from tdvrp.files.export import FORMATS, as_csv
+from tdvrp.files.saving import save
+from tdvrp.model.errors import require
+from tdvrp.store.database import connect
+from tdvrp.store.dispatch import dispatches, snapshot
+
+
+@click.command("export")
+@date_flag
+@depot_flag("every depot")
+@click.option(
+    "--out",
+    required=True,
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="The file. Its ending sets the format: .csv, .xlsx, .geojson or .json.",
+)
+@click.option("--semicolons", is_flag=True, help="CSV with semicolons and decimal commas.")
+def command(day: date | None, depot: str | None, out: Path, semicolons: bool) -> None:
+    """Write the dispatch sheet as CSV, a workbook, GeoJSON or JSON."""
+    ending = out.suffix.lower()
+    require(ending in FORMATS, f"--out {out}: give a name that ends in one of {', '.join(FORMATS)}.")
+    require(ending == ".csv" or not semicolons, "--semicolons is for a .csv file. Leave it out.")
+    with snapshot(connect()) as connection:
+        plans = dispatches(connection, depot, day)
+    save(out, as_csv(plans, semicolons=True) if semicolons else FORMATS[ending](plans))
+    if ending == ".csv" and (left_out := sum(len(plan.unserved) for plan in plans)):
+        click.echo(f"Unserved orders, which a CSV file leaves out: {left_out:,}. See tdvrp show.", err=True)
+    click.echo(f"Wrote {out}")

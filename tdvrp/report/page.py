@@ -1,0 +1,87 @@
+"""Reads what a report shows, and fills the page's templates with it."""
+
+from datetime import date
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+import sqlalchemy as sa
+from markupsafe import Markup
+
+from tdvrp.files.saving import save
+from tdvrp.report import wording
+from tdvrp.report.charts import charts_of
+from tdvrp.report.timeline import Timeline, activities, itinerary
+from tdvrp.report.tour_map import RoadShapes, colour, map_data
+from tdvrp.settings import Settings
+from tdvrp.store.dispatch import dispatches, doubts, snapshot
+from tdvrp.store.period import read_period
+
+_FILTERS = (
+    "cause",
+    "counted",
+    "duration",
+    "long_date",
+    "money",
+    "number",
+    "percent",
+    "quantity",
+    "short_date",
+)
+
+
+def write_report(
+    engine: sa.Engine,
+    settings: Settings,
+    out: Path,
+    *,
+    day: date | None = None,
+    depot: str | None = None,
+    days: tuple[date, date] | None = None,
+) -> None:
+    """A day's plans (by default tomorrow's), a period (its first and last `days`), or both."""
+    with snapshot(engine) as connection:
+        plans = dispatches(connection, depot, day) if day or not days else []
+        found = {plan.head.id: doubts(connection, plan) for plan in plans}
+        period = read_period(connection, *days, depot) if days else None
+    shapes = RoadShapes(settings.roads)
+    page = (
+        _templates()
+        .get_template("page.html")
+        .render(
+            days=plans,
+            doubts=found,
+            maps={plan.head.id: map_data(plan, shapes) for plan in plans},
+            period=period,
+            tiles={"address": settings.report.tiles, "credit": settings.report.tiles_credit},
+        )
+    )
+    save(out, page.encode())
+
+
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("tdvrp.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update({name: getattr(wording, name) for name in _FILTERS})
+    templates.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+    templates.globals.update(
+        activities=activities,
+        between=wording.between,
+        charts_of=charts_of,
+        colour=colour,
+        describe=wording.describe,
+        itinerary=itinerary,
+        leaflet=_leaflet,
+        timeline_of=Timeline,
+    )
+    return templates
+
+
+def _leaflet(name: str) -> Markup:
+    source = (files("xstatic.pkg.leaflet") / "data" / name).read_text(encoding="utf-8")
+    return Markup(source.split("//# sourceMappingURL")[0])

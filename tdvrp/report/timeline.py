@@ -1,0 +1,101 @@
+"""What each vehicle does when, and where that falls on the day's axis."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from tdvrp.store.dispatch import Dispatch, Row, TourSheet
+
+_HOUR = timedelta(hours=1)
+_MOST_LABELS = 12
+_RUSH = 0.1  # a period is shaded when it is slower than the day's fastest by more than this share
+
+
+@dataclass(frozen=True)
+class Span:
+    kind: str
+    starts: datetime
+    ends: datetime
+
+
+@dataclass(frozen=True)
+class RushHour:
+    starts: datetime
+    ends: datetime
+    slowing: float
+
+
+@dataclass(frozen=True)
+class Step:
+    """A line of a driver's sheet. `number` counts the stops of the whole tour."""
+
+    kind: str
+    at: datetime
+    row: Row
+    number: int | None = None
+
+
+class Timeline:
+    """The axis runs in real time from a whole hour of the depot's, so a clock change shows in its labels."""
+
+    def __init__(self, plan: Dispatch) -> None:
+        first = min(tour.trips[0].loads_at for tour in plan.tours)
+        last = max(tour.head.returns_at for tour in plan.tours)
+        on_the_hour = first.astimezone(plan.clock.zone).replace(minute=0, second=0, microsecond=0)
+        self.starts = on_the_hour.astimezone(UTC)
+        length = max(math.ceil((last - self.starts) / _HOUR), 1)
+        self.ends = self.starts + length * _HOUR
+        every = math.ceil(length / _MOST_LABELS)
+        self.hours = [self.starts + hour * _HOUR for hour in range(0, length + 1, every)]
+        self.rush_hours = [
+            rush for rush in _rush_hours(plan.head) if rush.ends > self.starts and rush.starts < self.ends
+        ]
+
+    def at(self, moment: datetime) -> str:
+        return f"{self._share(moment):.2%}"
+
+    def place(self, starts: datetime, ends: datetime) -> str:
+        return f"left:{self.at(starts)};width:{self._share(ends) - self._share(starts):.2%}"
+
+    def _share(self, moment: datetime) -> float:
+        return min(max((moment - self.starts) / (self.ends - self.starts), 0.0), 1.0)
+
+
+def _rush_hours(plan: Row) -> Iterator[RushHour]:
+    fastest = max((period["factor"] for period in plan.speeds), default=1.0)
+    for period in plan.speeds:
+        slowing = 1 - period["factor"] / fastest
+        if slowing > _RUSH:
+            starts, ends = (datetime.fromisoformat(period[edge]) for edge in ("starts_at", "ends_at"))
+            yield RushHour(starts, ends, slowing)
+
+
+def activities(tour: TourSheet) -> list[Span]:
+    """All but service, which is drawn with its stop. Breaks come last: they lie over a drive or a wait."""
+    spans = []
+    free = tour.trips[0].loads_at
+    for trip in tour.trips:
+        spans += [Span("waiting", free, trip.loads_at), Span("loading", trip.loads_at, trip.departs_at)]
+        free = trip.departs_at
+        for stop in tour.stops_of(trip):
+            spans += [
+                Span("driving", free, stop.arrives_at),
+                Span("waiting", stop.arrives_at, stop.starts_at),
+            ]
+            free = stop.departs_at
+        spans.append(Span("driving", free, trip.returns_at))
+        free = trip.returns_at
+    spans += [Span("break", rest.starts_at, rest.ends_at) for rest in tour.breaks]
+    return [span for span in spans if span.ends.timestamp() - span.starts.timestamp() >= 1]
+
+
+def itinerary(tour: TourSheet) -> list[Step]:
+    steps = []
+    numbers = iter(range(1, len(tour.stops) + 1))
+    for trip in tour.trips:
+        steps.append(Step("load", trip.loads_at, trip))
+        steps += [Step("stop", stop.starts_at, stop, next(numbers)) for stop in tour.stops_of(trip)]
+        steps.append(Step("return", trip.returns_at, trip))
+    steps += [Step("break", rest.starts_at, rest) for rest in tour.breaks]
+    return sorted(steps, key=lambda step: step.at.timestamp())
