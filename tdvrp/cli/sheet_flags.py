@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
@@ -43,6 +43,12 @@ def sheet_flags(command: Callable[..., None]) -> Callable[..., None]:
     for flag in reversed(_FLAGS):
         decorated = flag(decorated)
     return decorated
+
+
+def echo_lines(lines: Iterable[str], *, err: bool = False) -> None:
+    """Print lines that quote a file, without the control characters that a terminal would obey."""
+    if text := "\n".join(lines):
+        click.echo(re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f]", " ", text), err=err)
 
 
 def _mapped(maps: tuple[str, ...]) -> Reading:

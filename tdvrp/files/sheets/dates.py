@@ -2,8 +2,10 @@
 
 import re
 import tomllib
+from contextlib import suppress
 from datetime import date, timedelta
 from importlib.resources import files
+from typing import get_args
 
 from tdvrp.files.sheets.headers import squeezed
 from tdvrp.files.sheets.layout import Cell, DateOrder, Unreadable, as_text, quoted
@@ -48,6 +50,13 @@ def parse_date(cell: Cell, order: DateOrder) -> date:
         return _from_parts(_without_weekday(text), order)
     except ValueError:
         raise Unreadable(f"cannot read {quoted(cell)} as a date. Write it like 2027-01-31.") from None
+
+
+def is_date(cell: Cell) -> bool:
+    for order in get_args(DateOrder):
+        with suppress(Unreadable):
+            return bool(parse_date(cell, order))
+    return False
 
 
 def _without_weekday(text: str) -> str:

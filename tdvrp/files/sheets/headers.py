@@ -14,6 +14,7 @@ from tdvrp.files.sheets.layout import Cell, Field, Layout, as_text
 _FILLERS = frozenset(
     "customer client delivery shipment shipments total time in of the de del per required optional".split()  # noqa: SIM905
 )
+_REMARK = re.compile(r"\(.*?\)|\[.*?\]")
 _MISSPELT = 0.87  # one wrong letter in eight
 _BY_HAND = (-1, 0)
 
@@ -59,13 +60,7 @@ def column_letters(column: int) -> str:
 class Matcher:
     def __init__(self, layout: Layout, by_hand: Mapping[str, str]) -> None:
         self._layout, self._by_hand = layout, by_hand
-        self._names = {
-            field.name: {
-                squeezed(name): rank
-                for rank, name in reversed(list(enumerate([field.name, *field.synonyms])))
-            }
-            for field in layout.fields
-        }
+        self._names = {field.name: _ranked_names(field) for field in layout.fields}
 
     def best(self, rows: Sequence[tuple[int, list[Cell]]]) -> Header:
         """The numbered row that reads best as a header; the first of equals."""
@@ -83,17 +78,17 @@ class Matcher:
     def _read(self, number: int, row: list[Cell]) -> Header:
         titles = [as_text(cell).strip() for cell in row]
         offers = sorted(
-            (match, order, field.name)
+            ((match.rank[0], order), match, field.name)  # a header that fits two fields goes to the earlier
             for order, field in enumerate(self._layout.fields)
             for match in self._matches(field, titles)
         )
         matches: dict[str, Match] = {}
         taken: set[int] = set()
-        for match, _, name in offers:
+        for _, match, name in offers:
             if name not in matches and (match.by_hand or match.column not in taken):
                 matches[name] = match
                 taken.add(match.column)
-        rivals = {name: match for match, _, name in reversed(offers) if match.column not in taken}
+        rivals = {name: match for _, match, name in reversed(offers) if match.column not in taken}
         return Header(number, titles, matches, rivals)
 
     def _matches(self, field: Field, titles: list[str]) -> Iterator[Match]:
@@ -106,12 +101,13 @@ class Matcher:
 
     def _match(self, field: Field, title: str, column: int) -> Match | None:
         names, said = self._names[field.name], words(title)
-        if not said or len(said) > 8 or said[0].isdigit():
+        if not said or len(said) > 10 or said[0].isdigit():
             return None
         unit, whole = _unit(field, said), "".join(said)
         if whole in names:
             return Match((0, names[whole]), column, unit)
-        choices = [(word, "") if word in _FILLERS or word in field.units else (word,) for word in said]
+        plain = words(_REMARK.sub(" ", title[:100]))
+        choices = [(word, "") if word in _FILLERS or word in field.units else (word,) for word in plain]
         ranks = [names[name] for name in map("".join, product(*choices)) if name in names]
         if ranks:
             return Match((1, min(ranks)), column, unit)
@@ -119,6 +115,12 @@ class Matcher:
         if whole[:2] == proper[:2] and SequenceMatcher(None, whole, proper).ratio() >= _MISSPELT:
             return Match((2, 0), column, unit)
         return None
+
+
+def _ranked_names(field: Field) -> dict[str, int]:
+    """A field's own name is its best header, unless its synonyms give that name a place."""
+    names = field.synonyms if field.name in field.synonyms else (field.name, *field.synonyms)
+    return {name: rank for rank, name in enumerate(dict.fromkeys(map(squeezed, names)))}
 
 
 def _unit(field: Field, said: tuple[str, ...]) -> str:

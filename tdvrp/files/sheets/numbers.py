@@ -32,7 +32,11 @@ _DEGREES = re.compile(
 
 
 def tidy(text: str) -> str:
-    return text if text.isascii() else unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+    """With plain digits, spaces and minus signs, whatever the script."""
+    if text.isascii():
+        return text
+    plain = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
+    return re.sub(r"\d", lambda digit: str(int(digit[0])), plain)
 
 
 def is_ambiguous(text: str) -> bool:

@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from tdvrp.files.sheets.columns import read_columns
+from tdvrp.files.sheets.dates import is_date
 from tdvrp.files.sheets.delimited import SEPARATORS, read_delimited
 from tdvrp.files.sheets.encoding import decode
 from tdvrp.files.sheets.headers import Header, Matcher, squeezed
@@ -24,17 +25,18 @@ def read_table(path: Path, layout: Layout, reading: Reading | None = None) -> Ta
     """Bad cells are collected in the table. A file that is unreadable or ambiguous raises InputError."""
     reading = _with_field_names(reading or Reading(), layout)
     matcher = Matcher(layout, reading.columns)
-    with _no_garbage_collection():
+    with no_garbage_collection():
         sheets, notes = _load(path, reading, matcher)
         table = _choose(path, sheets, layout, reading, matcher)
         table.notes[:0] = notes
         _check_header(table, matcher)
+        _yield_dateless_columns(table)
         read_columns(table, _data_rows(table))
     return table
 
 
 @contextmanager
-def _no_garbage_collection() -> Iterator[None]:
+def no_garbage_collection() -> Iterator[None]:
     """Rows hold no cycles, and looking for some among a million lists doubles the time."""
     was_on = gc.isenabled()
     gc.disable()
@@ -132,6 +134,20 @@ def _check_header(table: Table, matcher: Matcher) -> None:
         )
         title = table.title(rival.column)
         table.notes.append(f"{title} could also be {name}. To use it, add --map {name}={title}.")
+
+
+def _yield_dateless_columns(table: Table) -> None:
+    """A "due date" that holds times of day is a window's end: another field may take such a column."""
+    header, layout = table.header, table.layout
+    for name, match in header.matches.items():
+        if layout[name].type == "date" and not match.by_hand:
+            below = table.sheet.rows[header.row : header.row + HEADER_ROWS]
+            cells = [cell for row in below for cell in row[match.column : match.column + 1] if cell != ""]
+            others = Matcher(layout, {**table.reading.columns, name: ""})
+            without = others.best([(header.row, table.sheet.rows[header.row - 1])])
+            is_wanted = any(other.column == match.column for other in without.matches.values())
+            if is_wanted and cells and not any(map(is_date, cells)):
+                table.header = without
 
 
 def _data_rows(table: Table) -> list[list[Cell]]:

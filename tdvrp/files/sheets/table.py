@@ -44,6 +44,11 @@ class Table:
         """Mark a cell as bad, or with no field a whole row. A cell's first fault stands."""
         self.faults.setdefault(index, {}).setdefault(self.sources.get(name or "", -1), message)
 
+    def drop_first_row(self) -> None:
+        self.numbers = self.numbers[1:]
+        self.columns = {name: values[1:] for name, values in self.columns.items()}
+        self.faults = {index - 1: faults for index, faults in self.faults.items() if index}
+
     def title(self, column: int) -> str:
         titles = self.header.titles
         return quoted(titles[column]) if column < len(titles) and titles[column] else column_letters(column)
@@ -79,7 +84,8 @@ class Table:
             if name in self.columns:
                 fields.setdefault(column, []).append(name)
         width = max((len(self.title(column)) for column in fields), default=0)
-        lines = [f"{self.place()}: {len(self.numbers):,} rows under the header in row {self.header.row}."]
+        rows = "1 row" if len(self.numbers) == 1 else f"{len(self.numbers):,} rows"
+        lines = [f"{self.place()}: {rows} under the header in row {self.header.row}."]
         lines += [f"  {self.title(k):<{width}}  read as {' and '.join(names)}" for k, names in fields.items()]
         ignored = [self.title(k) for k, title in enumerate(self.header.titles) if title and k not in fields]
         if ignored:

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from datetime import date, time, timedelta
 from functools import partial
 
-from tdvrp.files.sheets.conventions import Conventions
+from tdvrp.files.sheets.conventions import NUMERIC, Conventions
 from tdvrp.files.sheets.dates import parse_date, parse_weekdays
 from tdvrp.files.sheets.headers import squeezed
 from tdvrp.files.sheets.layout import Cell, Field, Unreadable, as_text, quoted
-from tdvrp.files.sheets.numbers import parse_degrees, parse_number
-from tdvrp.files.sheets.times import parse_time
+from tdvrp.files.sheets.numbers import is_ambiguous, parse_degrees, parse_number
+from tdvrp.files.sheets.times import guess_unit, is_bare, parse_time
 
 MAX_CODE = 200
 PRIORITIES = {
@@ -54,6 +54,19 @@ def parser(field: Field, unit: str, conventions: Conventions, *, strict: bool) -
         case _:
             number = partial(parse_number, mark=conventions.marks[field.name], only=strict)
             return partial(_amount, field, unit, number)
+
+
+def parse_typed(field: Field, text: str) -> object:
+    """A flag or an answer, read as a cell would be, with no column to settle doubts."""
+    text = text.strip()
+    if not text:
+        raise Unreadable("it is empty.")
+    if field.type in NUMERIC and "," in text and is_ambiguous(text):
+        raise Unreadable(f"{quoted(text)} is ambiguous. Write it with no comma.")
+    unit = guess_unit([text]) if is_bare(text) else "clock"
+    if field.type == "time" and unit is None:
+        raise Unreadable(f"{quoted(text)} is ambiguous. Write it like 08:30.")
+    return parser(field, "", Conventions({field.name: "point"}, "dmy", unit or "clock"), strict=False)(text)
 
 
 def _text(cell: Cell) -> str:
@@ -127,7 +140,7 @@ def _measure(field: Field, unit: str, number: Callable[[Cell], float], cell: Cel
     if isinstance(cell, str) and not cell[-1].isdigit() and (named := _UNIT_AFTER.fullmatch(cell[:50])):
         own = squeezed(named[2]) or named[2]
         if own in field.units and (
-            len(set(field.units.values())) > 1 or own == (unit or next(iter(field.units)))
+            set(field.units.values()) != {1} or own == (unit or next(iter(field.units)))
         ):
             cell, unit = named[1], own
     factor = field.units.get(unit, 1)

@@ -1,0 +1,167 @@
+"""One import under way: the sheet, the flags, and the checks that every kind shares."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property, lru_cache
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import sqlalchemy as sa
+
+from tdvrp.files.sheets import Table, Time
+from tdvrp.files.sheets.layout import quoted
+from tdvrp.files.sheets.times import DAY
+from tdvrp.model.errors import require
+from tdvrp.store import tables
+from tdvrp.store.depot_days import NO_DEPOTS, find_depot
+
+_CAUTIONS_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Request:
+    """The flags that say where a file's rows belong."""
+
+    depot: str | None = None
+    day: date | None = None
+    prefix: str = ""
+    profile: str | None = None
+    free_flow_kmh: float | None = None
+    estimate_kmh: float | None = None  # the speed of estimated legs, where no road engine is set
+
+
+@dataclass
+class Job:
+    connection: sa.Connection
+    table: Table
+    request: Request
+    notes: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if self.request.depot is not None:
+            find_depot(self.connection, self.request.depot)
+
+    @cached_property
+    def depots(self) -> dict[str, sa.Row[Any]]:
+        found = self.connection.execute(sa.select(tables.depots).order_by(tables.depots.c.code))
+        return {depot.code: depot for depot in found}
+
+    def _no_depot(self, code: str) -> str:
+        others = f"Use one of {', '.join(list(self.depots)[:20])}, or make" if self.depots else "Make"
+        return f"there is no depot {quoted(code)}. {others} it with tdvrp init."
+
+    @cached_property
+    def default_depot(self) -> str:
+        """For rows that name none: the one of --depot, or the only one beside the demo's."""
+        if self.request.depot is not None:
+            return self.request.depot
+        code: str = only_depot(self.connection).code
+        self.notes.append(f"Rows that name no depot go to {code}.")
+        return code
+
+    def zone(self, depot: str) -> ZoneInfo:
+        return ZoneInfo(self.depots[depot].timezone)
+
+    def depot_of(self, index: int, code: str, stored: str | None, *, may_move: bool) -> str:
+        """The row's depot. Only a depot column, and only if `may_move`, takes a known code elsewhere."""
+        table, flagged = self.table, self.request.depot
+        named: str | None = table.columns["depot"][index] if "depot" in table else None
+        depot = named or flagged or stored or self.default_depot
+        if depot not in self.depots:
+            table.reject(index, "depot", self._no_depot(depot))
+        elif flagged and depot != flagged:
+            table.reject(index, "depot", f"it says {depot}, and --depot says {flagged}. Leave one out.")
+        elif stored and stored != depot and not (named and may_move):
+            table.reject(
+                index,
+                "code" if "code" in table else "customer",
+                f"{quoted(code)} belongs to depot {stored}, not {depot}. "
+                "Correct the code, or keep this file's codes apart with --prefix.",
+            )
+        return depot
+
+    def codes(self, name: str) -> list[Any]:
+        """A column of codes, with --prefix before each."""
+        prefix = self.request.prefix
+        return (
+            [code and prefix + code for code in self.table.column(name)]
+            if prefix
+            else self.table.column(name)
+        )
+
+    def reject_repeats(self, name: str, keys: Sequence[Hashable], what: str) -> None:
+        if len(set(keys)) == len(keys):
+            return
+        first: dict[Hashable, int] = {}
+        for index in self.table.good():
+            if (earlier := first.setdefault(keys[index], index)) != index:
+                self.table.reject(
+                    index, name, f"row {self.table.numbers[earlier]} has the same {what}. Keep one."
+                )
+
+    def require_together(self, first: str, second: str) -> None:
+        pairs = zip(self.table.column(first), self.table.column(second), strict=True)
+        for index, (one, other) in enumerate(pairs):
+            if (one is None) != (other is None):
+                lacking, given = (first, second) if one is None else (second, first)
+                self.table.reject(
+                    index, lacking, f"{given} is given without {lacking}. Give both or neither."
+                )
+
+    def clock_range(self, opens: str, closes: str, depots: Sequence[str]) -> tuple[list[Any], list[Any]]:
+        """Two columns of times as minutes on each row's depot's clock."""
+        starts, ends = self.wall_times(opens, depots), self.wall_times(closes, depots)
+        firsts = [start and start.minutes for start in starts]
+        lasts = [end and end.minutes for end in ends]
+        for index, (start, end) in enumerate(zip(starts, ends, strict=True)):
+            if start and end:
+                days = (end.day - start.day).days if start.day and end.day else 0
+                lasts[index] = end.minutes + days * DAY
+                if not 0 <= days <= 1 or end.minutes + (days + 1) * DAY <= start.minutes:
+                    self.table.reject(index, closes, "it is not within a day after the opening. Correct it.")
+        return firsts, lasts
+
+    def wall_times(self, name: str, depots: Sequence[str]) -> list[Time | None]:
+        """The column's times, with those that state an offset from UTC moved to the depot's clock."""
+        times = self.table.column(name)
+        for index, time in enumerate(times):
+            if time and time.zone and time.day and depots[index] in self.depots:
+                local = time.moment(time.day, time.zone).astimezone(self.zone(depots[index]))
+                times[index] = Time(local.hour * 60 + local.minute + local.second / 60, local.date())
+            elif time and time.zone:
+                self.table.reject(index, name, "an offset from UTC needs a date. Write the depot's own time.")
+        return times
+
+    def caution(self, heading: str, rows: Iterable[tuple[int, str]]) -> None:
+        """Point out rows that are imported as they stand, but look wrong."""
+        found = list(rows)
+        if found:
+            lines = [f"  row {self.table.numbers[index]}: {text}" for index, text in found[:_CAUTIONS_SHOWN]]
+            rest = ", ".join(str(self.table.numbers[index]) for index, _ in found[_CAUTIONS_SHOWN:100])
+            lines += [f"  and rows {rest}{', ...' if found[100:] else ''}"] if rest else []
+            count = f"{len(found):,} {'row has' if len(found) == 1 else 'rows have'}"
+            self.notes.append("\n".join([f"Warning: {count} {heading}", *lines]))
+
+
+def only_depot(connection: sa.Connection) -> sa.Row[Any]:
+    """The depot that may go unnamed. The demo's counts only where there is no other."""
+    depots = connection.execute(sa.select(tables.depots).order_by(tables.depots.c.code)).all()
+    require(bool(depots), NO_DEPOTS)
+    own = [depot for depot in depots if not depot.is_demo] or depots
+    listed = ", ".join(depot.code for depot in own[:20])
+    require(len(own) == 1, f"There are several depots ({listed}). Choose one with --depot.")
+    return own[0]
+
+
+def pick(values: Sequence[Any], indexes: Sequence[int]) -> list[Any]:
+    return [values[index] for index in indexes]
+
+
+@lru_cache(maxsize=4096)
+def interval(minutes: float | None) -> str | None:
+    """As operators type it: 26:00, where a timedelta would be stored as 1 day 02:00."""
+    if minutes is None:
+        return None
+    whole, seconds = divmod(round(minutes * 60), 60)
+    return f"{whole // 60:02}:{whole % 60:02}" + (f":{seconds:02}" if seconds else "")
