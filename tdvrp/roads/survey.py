@@ -52,6 +52,8 @@ class Survey:
         try:
             with Osrm(self._settings) as osrm:
                 self._network.complete(osrm, missing, self._settings.table_size, stop)
+            if stop and stop.is_set():
+                self.outage = "Planning was stopped before the road engine had given every leg."
         except EngineDown as error:
             self.outage = f"The road engine at {engine} is down: {error}."
         finally:
