@@ -1,0 +1,7 @@
+"""The constructions, the search and the timing of tours. No I/O."""
+
+from tdvrp.solver.compiling import compile_kernels
+from tdvrp.solver.evaluation import evaluate
+from tdvrp.solver.planning import solve
+
+__all__ = ["compile_kernels", "evaluate", "solve"]

@@ -1,0 +1,87 @@
+"""The clock that every phase of a solve answers to, and the reports of its progress."""
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any, Literal
+
+from tdvrp.model import Options, Progress
+from tdvrp.solver.draft import Draft
+from tdvrp.solver.kernels.day import Day
+
+CONSTRUCTION_SECONDS = 25.0
+SEARCH_SECONDS_PER_ORDER, SEARCH_SECONDS = 0.06, (0.5, 600.0)
+REPORT_EVERY = 0.1
+
+
+def default_time_limit(options: Options, orders: int) -> float:
+    if options.method != "search":
+        return CONSTRUCTION_SECONDS
+    if options.iterations is not None:
+        return math.inf
+    return min(max(SEARCH_SECONDS_PER_ORDER * orders, SEARCH_SECONDS[0]), SEARCH_SECONDS[1])
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Budget:
+    def __init__(
+        self,
+        options: Options,
+        orders: int,
+        on_progress: Callable[[Progress], None] | None = None,
+        stop: threading.Event | None = None,
+    ) -> None:
+        limit = options.time_limit or default_time_limit(options, orders)
+        # Some time is held back for timing and verifying the plan.
+        self.seconds = max(limit - 0.005 - 1.2e-4 * orders, limit / 2)
+        self.threads = options.threads or usable_cores()
+        self.on_progress = on_progress
+        self._stop, self._abandoned = stop or threading.Event(), False
+        self._started = time.perf_counter()
+        self._reported = -math.inf
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def used(self) -> float:
+        """The share of the time that is gone."""
+        return self.elapsed / self.seconds
+
+    @property
+    def spent(self) -> bool:
+        return self.stopped or self.used >= 1
+
+    @property
+    def stopped(self) -> bool:
+        return self._abandoned or self._stop.is_set()
+
+    def refund(self, seconds: float) -> None:
+        self._started += seconds
+
+    def report(self, phase: Literal["constructing", "searching"], done: float, day: Day, best: Draft) -> None:
+        if self.on_progress and self.elapsed - self._reported >= REPORT_EVERY:
+            self._reported, score = self.elapsed, best.score
+            figures = len(day.jobs) - len(best.steps), score.vehicles, score.late, score.early, score.cost
+            self.on_progress(Progress(phase, min(done, 1.0), *figures))
+
+    @contextmanager
+    def workers(self) -> Iterator[Callable[..., Iterator[Any]]]:
+        """A `map` over every thread. Should the caller be interrupted, the threads see the budget spent."""
+        if self.threads == 1:
+            yield map
+            return
+        with ThreadPoolExecutor(self.threads, thread_name_prefix="tdvrp") as pool:
+            try:
+                yield pool.map
+            except BaseException:
+                self._abandoned = True
+                raise

@@ -1,0 +1,34 @@
+"""An untimed plan, as the constructions and the search hand it on."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from tdvrp.solver.kernels.day import NEW_TOUR, STEP, Day, Indexes, Records, Score, blank
+from tdvrp.solver.kernels.ranking import counts
+
+
+class Draft(NamedTuple):
+    steps: Records
+    score: Score
+
+    def rank(self, day: Day) -> tuple[float, ...]:
+        """Lower is better."""
+        levels = day.jobs["level"]
+        missing = np.bincount(levels[left_out(day, self.steps)], minlength=int(levels.max(initial=0)) + 1)
+        return (*missing.tolist(), *counts(day.objective, day.free_moves, self.score), self.score.cost)
+
+
+def left_out(day: Day, steps: Records) -> Indexes:
+    absent = np.ones(len(day.jobs), bool)
+    absent[steps["job"]] = False
+    return np.flatnonzero(absent).astype(np.uint32)
+
+
+def tours_of(steps: Records) -> list[Records]:
+    return np.split(steps, np.flatnonzero(steps["way"] == NEW_TOUR))[1:]
+
+
+def joined(tours: Iterable[Records]) -> Records:
+    return np.concatenate([blank(0, STEP), *tours], dtype=STEP).view(np.recarray)

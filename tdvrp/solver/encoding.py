@@ -1,0 +1,192 @@
+"""A problem as the arrays that the kernels read."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdvrp.model import Problem, Travel, Vehicle, Window
+from tdvrp.model.travel import Matrix
+from tdvrp.solver.kernels import day as arrays
+from tdvrp.solver.kernels.day import NEW_TRIP, NONE, Day, Records, Speeds, blank
+from tdvrp.solver.kernels.layout import LINK, new_layout
+from tdvrp.solver.kernels.single_tour import trace_tour, try_solos
+from tdvrp.solver.loads import Load, may_carry
+
+BUCKETS = 256
+OBJECTIVES = {"fleet": arrays.FLEET, "punctuality": arrays.PUNCTUALITY, "cost": arrays.COST}
+LEAST_RATE = 1e-9  # free kilometres would leave the search nothing to steer by
+SYMMETRY_CHECKED_UP_TO = 3000
+
+
+class Trace(NamedTuple):
+    """One tour's links in sequence, from the depot to the depot."""
+
+    nodes: Records
+    fault: int | None  # the first position that breaks a rule
+    late: int
+    early: int
+    cost: float
+
+
+class Encoding:
+    """Job k is `loads[k]`, kind k is `vehicles[k]`, and window k is `windows[k]`."""
+
+    def __init__(
+        self, problem: Problem, loads: Sequence[Load], taken: Mapping[str, int] | None = None
+    ) -> None:
+        """`taken` counts, by code, the vehicles that are not available."""
+        self.problem, self.loads = problem, loads
+        self.jobs = {load: job for job, load in enumerate(loads)}
+        self.vehicles = sorted(problem.vehicles, key=self._preference)
+        self.windows: list[Window | None] = []
+        jobs, windows = self._encode_jobs()
+        distance, free_time = (
+            _without_loops(problem.travel.distance),
+            _without_loops(problem.travel.free_time),
+        )
+        allowed = [[may_carry(problem, vehicle, load.order) for vehicle in self.vehicles] for load in loads]
+        soft = (windows["earliest"] < windows["opens"]).any() or (windows["latest"] > windows["closes"]).any()
+        self.day = Day(
+            jobs,
+            windows,
+            kinds=_table(
+                [self._encode_kind(v, (taken or {}).get(v.code, 0)) for v in self.vehicles], arrays.KIND
+            ),
+            allowed=np.array(allowed, bool).reshape(len(loads), len(self.vehicles)),
+            distance=distance,
+            free_time=free_time,
+            speeds=_encode_speeds(problem.travel, problem.depot.opens, problem.depot.closes),
+            symmetric=len(distance) <= SYMMETRY_CHECKED_UP_TO and np.array_equal(distance, distance.T),
+            loading=float(problem.depot.loading),
+            time_rate=float(problem.rates.time),
+            objective=OBJECTIVES[problem.objective],
+            free_moves=0,
+            priced=bool(soft or problem.rates.time > 0),
+            staggered=bool((jobs["ready"] > problem.depot.opens).any()),
+            thorough=False,
+        )
+        self._layout = new_layout(self.day, 1)
+
+    @cached_property
+    def solos(self) -> Records:
+        solos = blank((len(self.windows), len(self.vehicles)), arrays.SOLO)
+        try_solos(self.day, self._layout, blank(1, arrays.STEP), solos)
+        return solos
+
+    @cached_property
+    def servable(self) -> NDArray[np.bool_]:
+        """For each job, whether some vehicle of the depot could deliver it alone."""
+        exists = np.array([vehicle.count != 0 for vehicle in self.vehicles], bool)
+        servable = np.zeros(len(self.loads), bool)
+        servable[self.day.windows["job"][self.solos["valid"][:, exists].any(axis=1)]] = True
+        return servable
+
+    def trace(self, steps: Records) -> Trace:
+        nodes = blank(len(steps) + int((steps["way"][1:] == NEW_TRIP).sum()) + 2, LINK)
+        fault = trace_tour(self.day._replace(thorough=True, priced=True), self._layout, steps, nodes)
+        tour = self._layout.tours[0]
+        return Trace(
+            nodes,
+            None if fault == NONE else fault,
+            int(tour["late"]),
+            int(tour["early"]),
+            float(tour["cost"]),
+        )
+
+    def _preference(self, vehicle: Vehicle) -> tuple[float, ...]:
+        """The constructions take the first kind that will do, so those that hold most come first."""
+        begins, ends = self.problem.shift(vehicle)
+        return -vehicle.capacity, -vehicle.volume, -min(ends - begins, vehicle.max_duty), vehicle.fixed_cost
+
+    def _encode_jobs(self) -> tuple[Records, Records]:
+        problem, jobs = self.problem, []
+        windows: list[tuple[float, ...]] = []
+        priorities = sorted({load.order.priority for load in self.loads}, reverse=True)
+        levels = {priority: level for level, priority in enumerate(priorities)}
+        for job, load in enumerate(self.loads):
+            order, first = load.order, len(windows)
+            aims: Sequence[Window | None] = sorted(problem.windows(order) or ())
+            for window in aims or [None]:
+                nominal = window or Window(problem.depot.opens, problem.depot.closes)
+                widened = problem.widened(order, window) if window else nominal
+                windows.append((job, widened.opens, nominal.opens, nominal.closes, widened.closes))
+                self.windows.append(window)
+            times = order.service, problem.customer(order).service, order.ready_at
+            rates = problem.early_rate(order), problem.late_rate(order)
+            jobs.append(
+                (
+                    order.site,
+                    levels[order.priority],
+                    first,
+                    len(windows),
+                    NONE,
+                    load.quantity,
+                    load.volume,
+                    *times,
+                    *rates,
+                )
+            )
+        return _table(jobs, arrays.JOB), _table(windows, arrays.WINDOW)
+
+    def _encode_kind(self, vehicle: Vehicle, taken: int) -> tuple[float, ...]:
+        enough = max(len(self.loads), 1)
+        break_after = vehicle.break_after if vehicle.break_length > 0 else math.inf
+        return (
+            enough if vehicle.count is None else min(vehicle.count - taken, enough),
+            min(vehicle.max_trips or enough, enough),
+            min(vehicle.max_duty, break_after) < math.inf,
+            _with_rounding(vehicle.capacity),
+            _with_rounding(vehicle.volume),
+            *self.problem.shift(vehicle),
+            vehicle.max_duty,
+            break_after,
+            vehicle.break_length,
+            vehicle.fixed_cost,
+            max(self.problem.distance_rate(vehicle), LEAST_RATE),
+        )
+
+
+def _table(rows: Sequence[tuple[float, ...]], dtype: np.dtype[np.void]) -> Records:
+    return np.array(rows, dtype).view(np.recarray)
+
+
+def _with_rounding(limit: float) -> float:
+    """Room for the error in adding up quantities such as 0.1 and 0.2."""
+    return limit * (1 + 2e-13) + 1e-10
+
+
+def _without_loops(matrix: Matrix) -> Matrix:
+    """A matrix whose diagonal is zero. A read-only one is copied too, or it would be compiled for anew."""
+    if matrix.diagonal().any() or not matrix.flags.writeable:
+        matrix = matrix.copy()
+        np.fill_diagonal(matrix, 0.0)
+    return matrix
+
+
+def _encode_speeds(travel: Travel, opens: float, closes: float) -> Speeds:
+    profiles = travel.profiles if travel.zones else travel.profiles[:1]
+    periods = blank((len(profiles), max(len(profile.starts) for profile in profiles)), arrays.PERIOD)
+    bucket_periods = np.zeros((len(profiles), BUCKETS), np.uint32)
+    bucket_starts = np.linspace(opens, closes, BUCKETS, endpoint=False)
+    for row, profile in enumerate(profiles):
+        factors = np.array(profile.factors, float)
+        changes = np.flatnonzero(np.diff(factors)) + 1
+        edges, factors = np.array(profile.starts, float)[changes], factors[[0, *changes]]
+        used = periods[row, : len(factors)]
+        used["starts"], used["ends"] = [-np.inf, *edges], [*edges, np.inf]
+        used["factor"], used["pace"] = factors, 1 / factors
+        bucket_periods[row, 1:] = np.searchsorted(edges, bucket_starts[1:] - 1e-6)
+    return Speeds(
+        steady=all(factor == 1 for profile in profiles for factor in profile.factors),
+        zoned=len(profiles) > 1,
+        periods=periods,
+        origin=float(opens),
+        buckets_per_time=BUCKETS / (closes - opens),
+        bucket_periods=bucket_periods,
+        zones=np.array(travel.zones, np.uint32),
+        zone_profiles=np.array(travel.zone_profiles, np.uint32),
+    )

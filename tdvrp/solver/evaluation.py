@@ -1,0 +1,82 @@
+"""Timing and pricing routes that were made by hand."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tdvrp.model import Order, Plan, Problem, Route, Unserved, summarise
+from tdvrp.model.verify import faults
+from tdvrp.solver.compiling import compile_kernels
+from tdvrp.solver.encoding import Encoding
+from tdvrp.solver.loads import Load, loads_of
+from tdvrp.solver.reasons import explain
+from tdvrp.solver.routes import places_by_order, steps_of
+from tdvrp.solver.timing import time_tour
+
+
+def evaluate(problem: Problem, routes: Sequence[Route]) -> tuple[Plan, list[str]]:
+    """The routes as a plan, and the rules that they break. Orders that they do not list are unserved."""
+    compile_kernels(searching=False)
+    found = list(dict.fromkeys(_untimeable(problem, routes)))
+    trips: list[dict[int, list[Load]]] = [{} for _ in routes]
+    placed = _placed_loads(problem, routes)
+    for (number, trip, _), load in sorted(placed.items()):
+        trips[number].setdefault(trip, []).append(load)
+    encoding = Encoding(problem, list(placed.values()))
+    tours = []
+    for route, loads in zip(routes, trips, strict=True):
+        if loads and route.vehicle in problem.vehicles_by_code:
+            steps = steps_of(encoding, route.vehicle, list(loads.values()))
+            legs = encoding.trace(steps).nodes[:-1]
+            if np.isinf(legs["leg"] + legs["drive"]).any():
+                found.append(
+                    f"A tour of vehicle {route.vehicle} has a leg with no road, so it cannot be timed."
+                )
+            else:
+                tours.append(time_tour(encoding, steps, by_hand=True))
+    served = {stop.order.reference for tour in tours for stop in tour.stops}
+    unserved = _unlisted(problem, [order for order in problem.orders if order.reference not in served])
+    plan = Plan(tuple(tours), unserved, summarise(problem, tours, unserved))
+    return plan, found + faults(problem, plan)
+
+
+def _untimeable(problem: Problem, routes: Sequence[Route]) -> list[str]:
+    found = []
+    for route in routes:
+        if route.vehicle not in problem.vehicles_by_code:
+            found.append(f"Vehicle {route.vehicle} is not an active vehicle of depot {problem.depot.code}.")
+        for reference in (reference for trip in route.trips for reference in trip):
+            order = problem.orders_by_reference.get(reference)
+            if order is None:
+                found.append(f"Order {reference} is not an order of this depot and day.")
+            elif obstacle := problem.customer(order).obstacle:
+                found.append(f"Order {reference} cannot be delivered. {obstacle.detail}")
+    return found
+
+
+def _placed_loads(problem: Problem, routes: Sequence[Route]) -> dict[tuple[int, ...], Load]:
+    """A splittable order that is listed several times is shared out by the room on each trip."""
+    placed: dict[tuple[int, ...], Load] = {}
+    for reference, places in places_by_order(problem, routes).items():
+        order, room = problem.orders_by_reference[reference], sum(place.room for place in places)
+        if problem.customer(order).obstacle:
+            continue
+        for place in places:
+            share = place.room / room if all(place.room for place in places) else 1 / len(places)
+            placed[place[1:]] = Load(order, share if order.splittable else 1.0)
+    return placed
+
+
+def _unlisted(problem: Problem, orders: list[Order]) -> tuple[Unserved, ...]:
+    encoding = Encoding(problem, [load for order in orders for load in loads_of(problem, order)])
+    servable = {
+        load.order.reference for load, alone in zip(encoding.loads, encoding.servable, strict=True) if alone
+    }
+    return tuple(
+        Unserved(
+            order, "no_vehicle", "The routes made by hand leave it out. Add it to one, or plan the day again."
+        )
+        if order.reference in servable
+        else explain(problem, order, not loads_of(problem, order))
+        for order in orders
+    )

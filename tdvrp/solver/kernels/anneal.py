@@ -1,0 +1,224 @@
+"""The search loop, and the entry points that load a plan into a search and read one out."""
+
+import math
+
+from tdvrp.solver.kernels.compiler import entry, inlined, kernel
+from tdvrp.solver.kernels.day import NEW_TOUR, NEW_TRIP, NONE, SAME_TRIP, Day, Indexes, Records, Score
+from tdvrp.solver.kernels.layout import Layout, lay_tour, with_tour
+from tdvrp.solver.kernels.ranking import compare_missing, is_better
+from tdvrp.solver.kernels.recreate import recreate
+from tdvrp.solver.kernels.ruin import mend, ruin
+from tdvrp.solver.kernels.state import (
+    BEST,
+    CURRENT,
+    Search,
+    Terms,
+    below,
+    pool_job,
+    read_score,
+    uniform,
+    weight,
+    write_score,
+)
+
+FEW_ABSENT = 12  # up to this many left-out jobs are all offered a place in every iteration
+ABSENT_NEAR = 30
+
+
+@kernel
+def _copy_tour(source: Layout, target: Layout, slot: int) -> None:
+    tour, replaced = source.tours[slot], target.tours[slot]
+    target.spare[replaced.kind] += replaced.stops > 0
+    target.spare[tour.kind] -= tour.stops > 0
+    target.tours[slot] = tour
+    node = tour.head
+    target.links[tour.tail] = source.links[tour.tail]
+    while tour.stops and node != tour.tail:
+        target.links[node] = source.links[node]
+        node = source.links[node].next
+
+
+@inlined
+def _copy_missing(source: Layout, target: Layout) -> None:
+    for level in range(len(source.missing)):
+        target.missing[level] = source.missing[level]
+
+
+@inlined
+def _copy_changes(search: Search, source: Layout, target: Layout) -> None:
+    tally = search.tally[0]
+    for index in range(tally.touched):
+        _copy_tour(source, target, search.touched[index])
+    for index in range(tally.handled):
+        node = search.handled[index]
+        target.links[node].tour = source.links[node].tour
+    _copy_missing(source, target)
+
+
+@inlined
+def _note_presence(search: Search, job: int) -> None:
+    """Keep the list of absent jobs true for this one."""
+    tally, mark = search.tally[0], search.job_marks[job]
+    absent = search.trial.links[job].tour == NONE
+    if absent and mark.absent_at == NONE:
+        search.absent[tally.absent], mark.absent_at = job, tally.absent
+        tally.absent += 1
+    elif not absent and mark.absent_at != NONE:
+        tally.absent -= 1
+        last = search.absent[mark.absent_at] = search.absent[tally.absent]
+        search.job_marks[last].absent_at = mark.absent_at
+        mark.absent_at = NONE
+
+
+@inlined
+def _accept(day: Day, search: Search) -> None:
+    tally, score = search.tally[0], read_score(search.scores[CURRENT])
+    for index in range(tally.touched):
+        slot = search.touched[index]
+        score = with_tour(with_tour(score, search.current.tours, slot, -1), search.trial.tours, slot, 1)
+        if not search.tour_marks[slot].unsaved:
+            search.tour_marks[slot].unsaved = True
+            search.unsaved[tally.unsaved] = slot
+            tally.unsaved += 1
+    write_score(search.scores[CURRENT], score)
+    _copy_changes(search, search.trial, search.current)
+    for index in range(tally.pooled):
+        _note_presence(search, search.pool[index].job)
+    order = compare_missing(search.current.missing, search.best.missing)
+    if order < 0 or (
+        order == 0 and is_better(day.objective, day.free_moves, score, read_score(search.scores[BEST]))
+    ):
+        write_score(search.scores[BEST], score)
+        _copy_missing(search.current, search.best)
+        for index in range(tally.unsaved):
+            _copy_tour(search.current, search.best, search.unsaved[index])
+            search.tour_marks[search.unsaved[index]].unsaved = False
+        tally.unsaved = 0
+
+
+@inlined
+def _begin(search: Search) -> None:
+    tally = search.tally[0]
+    tally.iteration += 1
+    tally.pooled = tally.handled = tally.touched = 0
+    tally.vehicles = search.scores[CURRENT].vehicles
+
+
+@inlined
+def _choose_seed(search: Search, terms: Terms) -> int:
+    """Pick the job to ruin around, and pool the absent jobs that might then find a place."""
+    tally = search.tally[0]
+    seed: int = search.members[below(tally, tally.members)]
+    if tally.absent == 0:
+        return seed
+    if uniform(tally) < (terms.z if terms.absence > 0 else 0.1):
+        seed = search.absent[below(tally, tally.absent)]
+    if terms.absence > 0 and tally.absent <= FEW_ABSENT:
+        for index in range(tally.absent):
+            pool_job(search, search.absent[index])
+    else:
+        for rank in range(min(ABSENT_NEAR, search.neighbours.shape[1])):
+            job = search.neighbours[seed, rank]
+            if search.job_marks[job].absent_at != NONE and tally.pooled < FEW_ABSENT:
+                pool_job(search, job)
+    return seed
+
+
+@inlined
+def _added_weight(search: Search, terms: Terms) -> float:
+    added = 0.0
+    for index in range(search.tally[0].touched):
+        slot = search.touched[index]
+        added += weight(terms, search.trial.tours[slot]) - weight(terms, search.current.tours[slot])
+    return added
+
+
+@entry
+def anneal(day: Day, search: Search, terms: Terms, iterations: int) -> int:
+    """Ruin, recreate, accept. Returns the iterations done: fewer if absences count and none is left.
+
+    On a `thorough` day nothing is ruined: each member in turn, all absent, is offered every place.
+    """
+    tally = search.tally[0]
+    for done in range(iterations):
+        if tally.members == 0 or (tally.absent == 0 and terms.absence > 0):
+            return done
+        _begin(search)
+        if day.thorough:
+            pool_job(search, search.members[done])
+        else:
+            ruin(day, search, terms, _choose_seed(search, terms))
+        threshold = -terms.temperature * math.log(1.0 - uniform(tally))
+        accepted = recreate(day, search, terms, threshold - _added_weight(search, terms))
+        if accepted and terms.absence == 0:
+            order = compare_missing(search.trial.missing, search.current.missing)
+            accepted = order < 0 or (order == 0 and _added_weight(search, terms) <= threshold)
+        if accepted:
+            _accept(day, search)
+        else:
+            _copy_changes(search, search.current, search.trial)
+        if terms.absence > 0:
+            for index in range(tally.pooled):
+                mark = search.job_marks[search.pool[index].job]
+                mark.absences += mark.absent_at != NONE
+    return iterations
+
+
+@entry
+def load(day: Day, search: Search, steps: Records, members: Indexes) -> None:
+    """Make these steps the current and best plan, less any stops that break a rule.
+
+    The search may place and move the `members`. The caller has set the trial's spare vehicles to
+    all that it may use, and copies the trial to the other layouts afterwards.
+    """
+    trial, tally = search.trial, search.tally[0]
+    for node in range(len(trial.links)):
+        trial.links[node].tour = NONE
+    for slot in range(len(trial.tours)):
+        tour = trial.tours[slot]
+        tour.stops = tour.late = tour.early = tour.moved = 0
+        tour.cost, tour.home, search.tour_marks[slot].unsaved = 0.0, NONE, False
+    score, first = Score(0, 0, 0, 0, 0.0), 0
+    tally.slots = tally.unsaved = tally.absent = 0
+    tally.members = len(members)
+    while first < len(steps):
+        _begin(search)
+        trial.spare[steps[first].kind] -= 1
+        first = lay_tour(day, trial, tally.slots, steps, first, len(steps))
+        mend(day, search, tally.slots, False)
+        score = with_tour(score, trial.tours, tally.slots, 1)
+        tally.slots += 1
+    for level in range(len(trial.missing)):
+        trial.missing[level] = 0
+    for job in range(len(day.jobs)):
+        search.job_marks[job].absent_at = NONE
+    for index, job in enumerate(members):
+        search.members[index] = job
+        _note_presence(search, job)
+        trial.missing[day.jobs[job].level] += trial.links[job].tour == NONE
+    write_score(search.scores[CURRENT], score)
+    write_score(search.scores[BEST], score)
+
+
+@entry
+def read_steps(layout: Layout, steps: Records) -> int:
+    """Write a layout's tours as steps, and return how many there are."""
+    count = 0
+    for slot in range(len(layout.tours)):
+        tour, way = layout.tours[slot], NEW_TOUR
+        node = layout.links[tour.head].next
+        while tour.stops and node != tour.tail:
+            link = layout.links[node]
+            if link.site != 0:
+                step = steps[count]
+                step.job, step.window, step.way, step.kind, step.home = (
+                    node,
+                    link.window,
+                    way,
+                    tour.kind,
+                    tour.home,
+                )
+                count += 1
+            way = SAME_TRIP if link.site != 0 else NEW_TRIP
+            node = link.next
+    return count

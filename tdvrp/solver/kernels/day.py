@@ -1,0 +1,101 @@
+"""A day as the kernels see it. A *job* is an order, or one load of a split order."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdvrp.model.travel import Matrix
+
+Records = NDArray[Any]
+Record = Any
+Indexes = NDArray[np.uint32]
+
+FLEET, PUNCTUALITY, COST = 0, 1, 2
+SAME_TRIP, NEW_TRIP, NEW_TOUR, NO_WAY = 0, 1, 2, 3
+NONE = -1
+
+# Quick tests allow less rounding than the full check, so that what they admit always passes it.
+QUICK_SLACK = 1e-9
+SLACK = 5e-7
+
+
+def record(**fields: str) -> np.dtype[Any]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+def blank(size: int | tuple[int, int], dtype: np.dtype[Any]) -> Records:
+    return np.zeros(size, dtype).view(np.recarray)
+
+
+JOB = record(
+    site="u4",
+    level="u4",  # 0 is the highest priority
+    first_window="u4",
+    end_window="u4",
+    home="i4",  # its tour in the plan in force
+    quantity="f8",
+    volume="f8",
+    service="f8",
+    visit="f8",  # the customer's service time, paid on leaving the site
+    ready="f8",
+    early_rate="f8",
+    late_rate="f8",
+)
+WINDOW = record(job="u4", earliest="f8", opens="f8", closes="f8", latest="f8")
+KIND = record(
+    count="i4",
+    max_trips="i4",
+    regulated="?",  # limits on duty or driving, which no quick test decides
+    capacity="f8",
+    volume="f8",
+    begins="f8",
+    ends="f8",
+    max_duty="f8",
+    break_after="f8",
+    break_length="f8",
+    fixed_cost="f8",
+    distance_rate="f8",
+)
+PERIOD = record(starts="f8", ends="f8", factor="f8", pace="f8")
+# The tour that serves one window's job and nothing else.
+SOLO = record(valid="?", late="u1", early="u1", cost="f8")
+# A plan is a list of steps: each job in driving order, with the way it joins the one before.
+STEP = record(job="u4", window="u4", way="i4", kind="u4", home="i4")
+
+
+class Speeds(NamedTuple):
+    steady: bool  # free flow everywhere, all day
+    zoned: bool
+    periods: Records  # [profile, period]
+    origin: float
+    buckets_per_time: float
+    bucket_periods: Indexes  # [profile, bucket]: the period in which the bucket starts
+    zones: Indexes
+    zone_profiles: Indexes
+
+
+class Day(NamedTuple):
+    jobs: Records
+    windows: Records
+    kinds: Records
+    allowed: NDArray[np.bool_]  # [job, kind]
+    distance: Matrix
+    free_time: Matrix
+    speeds: Speeds
+    symmetric: bool
+    loading: float
+    time_rate: float
+    objective: int
+    free_moves: int  # how many jobs may leave their home tour without it counting
+    priced: bool  # whether timing affects the objective: soft windows, or a rate for time
+    staggered: bool  # whether some goods are not ready when the depot opens
+    thorough: bool  # time a tour to its end even if it breaks a rule, and spare no effort on it
+
+
+class Score(NamedTuple):
+    vehicles: int
+    late: int
+    early: int
+    moved: int
+    cost: float

@@ -1,0 +1,72 @@
+"""Travel times at speeds that change in mid-leg."""
+
+from tdvrp.solver.kernels.compiler import inlined
+from tdvrp.solver.kernels.day import Day, Speeds
+
+
+@inlined
+def leg_profile(speeds: Speeds, origin: int, destination: int) -> int:
+    if not speeds.zoned:
+        return 0
+    profile: int = speeds.zone_profiles[speeds.zones[origin], speeds.zones[destination]]
+    return profile
+
+
+@inlined
+def period_at(speeds: Speeds, profile: int, moment: float) -> int:
+    last = speeds.bucket_periods.shape[1] - 1.0
+    bucket = int(min(max((moment - speeds.origin) * speeds.buckets_per_time, 0.0), last))
+    period: int = speeds.bucket_periods[profile, bucket]
+    while moment > speeds.periods[profile, period].ends:
+        period += 1
+    return period
+
+
+@inlined
+def arrival(speeds: Speeds, profile: int, leaves: float, free_time: float) -> float:
+    if speeds.steady:
+        return leaves + free_time
+    index = period_at(speeds, profile, leaves)
+    while True:
+        period = speeds.periods[profile, index]
+        arrives: float = leaves + free_time * period.pace
+        if not arrives > period.ends:
+            return arrives
+        free_time -= (period.ends - leaves) * period.factor
+        leaves = period.ends
+        index += 1
+
+
+@inlined
+def departure(speeds: Speeds, profile: int, arrives: float, free_time: float) -> float:
+    if speeds.steady:
+        return arrives - free_time
+    index = period_at(speeds, profile, arrives)
+    while True:
+        period = speeds.periods[profile, index]
+        leaves: float = arrives - free_time * period.pace
+        if not leaves < period.starts:
+            return leaves
+        free_time -= (arrives - period.starts) * period.factor
+        arrives = period.starts
+        index -= 1
+
+
+@inlined
+def covered(speeds: Speeds, profile: int, since: float, until: float) -> float:
+    """The free-flow time driven between two moments."""
+    index = period_at(speeds, profile, since)
+    total = 0.0
+    while since < until:
+        period = speeds.periods[profile, index]
+        total += (min(period.ends, until) - since) * period.factor
+        since = period.ends
+        index += 1
+    return total
+
+
+@inlined
+def reach(day: Day, origin: int, destination: int, leaves: float) -> float:
+    """The arrival at one site from another."""
+    profile = leg_profile(day.speeds, origin, destination)
+    return arrival(day.speeds, profile, leaves, day.free_time[origin, destination])

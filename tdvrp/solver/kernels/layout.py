@@ -1,0 +1,154 @@
+"""Tours as linked lists, and the edits that can be made to them.
+
+Nodes are numbered: the jobs, then each tour's head and tail at the depot, then a pool of reloads.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdvrp.solver.kernels.compiler import inlined, kernel, whole
+from tdvrp.solver.kernels.day import NEW_TOUR, NEW_TRIP, NONE, Day, Records, Score, blank, record
+from tdvrp.solver.kernels.driving import leg_profile
+
+LINK = record(
+    site="u4",
+    next="u4",
+    previous="u4",
+    trip="u4",  # the depot node at which its trip is loaded
+    tour="i4",
+    profile="u4",
+    leg="f8",  # distance to the next node
+    start="f8",  # the earliest start of service or loading
+    hold="f8",  # from start to departure
+    deadline="f8",  # the latest start that keeps the tour valid
+    drive="f8",  # free-flow time to the next node
+    earliest="f8",
+    latest="f8",
+    load="f8",  # at a depot node, the whole trip's
+    volume="f8",
+    opens="f8",
+    closes="f8",
+    due="f8",  # the latest start that makes nothing newly late
+    ideal="f8",  # the earliest start that makes nothing needlessly early
+    window="u4",
+)
+TOUR = record(
+    head="u4",
+    tail="u4",
+    kind="u4",
+    home="i4",
+    stops="i4",
+    trips="i4",
+    late="i4",
+    early="i4",
+    moved="i4",
+    cost="f8",
+    busy="f8",  # duty without the waits
+)
+
+
+class Layout(NamedTuple):
+    links: Records
+    tours: Records
+    spare: NDArray[np.int64]  # vehicles of each kind still at the depot
+    missing: NDArray[np.int64]  # jobs of each priority level that no tour serves
+
+
+def new_layout(day: Day, tours: int) -> Layout:
+    jobs = len(day.jobs)
+    links, slots = blank(3 * jobs + 2 * tours + 2, LINK), blank(tours, TOUR)
+    links["tour"] = NONE
+    slots["head"] = jobs + 2 * np.arange(tours)
+    slots["tail"] = slots["head"] + 1
+    levels = int(day.jobs["level"].max(initial=0)) + 1
+    return Layout(links, slots, np.zeros(len(day.kinds), np.int64), np.zeros(levels, np.int64))
+
+
+@inlined
+def first_reload(day: Day, layout: Layout) -> int:
+    return len(day.jobs) + 2 * len(layout.tours)
+
+
+@inlined
+def join(day: Day, links: Records, origin: int, destination: int) -> None:
+    here, there = links[origin], links[destination]
+    here.next = destination
+    there.previous = origin
+    here.leg = day.distance[here.site, there.site]
+    here.drive = day.free_time[here.site, there.site]
+    here.profile = leg_profile(day.speeds, here.site, there.site)
+    if here.site == 0:
+        here.hold = day.loading
+    else:
+        job = day.jobs[origin]
+        here.hold = job.service if there.site == here.site else job.service + job.visit
+
+
+@inlined
+def make_stop(day: Day, links: Records, window_index: int) -> int:
+    window = day.windows[window_index]
+    link = links[window.job]
+    link.site = day.jobs[window.job].site
+    link.window = window_index
+    link.earliest, link.opens = window.earliest, window.opens
+    link.closes, link.latest = window.closes, window.latest
+    return whole(window.job)
+
+
+@inlined
+def link_after(day: Day, links: Records, node: int, added: int) -> None:
+    following = links[node].next
+    links[added].tour = links[node].tour
+    links[added].trip = links[node].trip
+    join(day, links, node, added)
+    join(day, links, added, following)
+
+
+@inlined
+def unlink(day: Day, links: Records, node: int) -> None:
+    join(day, links, links[node].previous, links[node].next)
+    links[node].tour = NONE
+
+
+@kernel
+def open_tour(day: Day, layout: Layout, slot: int, kind: int) -> None:
+    """Make the slot an empty tour."""
+    tour = layout.tours[slot]
+    tour.kind = kind
+    tour.stops = tour.trips = tour.late = tour.early = tour.moved = 0
+    tour.cost = 0.0
+    layout.links[tour.head].tour = layout.links[tour.tail].tour = slot
+    layout.links[tour.head].trip = tour.head
+    layout.links[tour.tail].next = tour.tail
+    join(day, layout.links, tour.head, tour.tail)
+
+
+@kernel
+def lay_tour(day: Day, layout: Layout, slot: int, steps: Records, first: int, end: int) -> int:
+    """Link the tour that begins at step `first`, and return where the next one begins."""
+    links, tour = layout.links, layout.tours[slot]
+    open_tour(day, layout, slot, steps[first].kind)
+    tour.home = steps[first].home
+    index = first
+    while index < end and (index == first or steps[index].way != NEW_TOUR):
+        step = steps[index]
+        if step.way == NEW_TRIP and index > first:
+            link_after(day, links, links[tour.tail].previous, first_reload(day, layout) + step.job)
+        link_after(day, links, links[tour.tail].previous, make_stop(day, links, step.window))
+        index += 1
+    return index
+
+
+@inlined
+def with_tour(score: Score, tours: Records, slot: int, sign: int) -> Score:
+    """The score with a tour added (sign 1) or taken away (sign -1)."""
+    tour = tours[slot]
+    return Score(
+        score.vehicles + sign * (tour.stops > 0),
+        score.late + sign * tour.late,
+        score.early + sign * tour.early,
+        score.moved + sign * tour.moved,
+        score.cost + sign * tour.cost,
+    )

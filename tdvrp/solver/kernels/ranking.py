@@ -1,0 +1,39 @@
+"""The objective, as the kernels compare it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdvrp.solver.kernels.compiler import inlined
+from tdvrp.solver.kernels.day import FLEET, PUNCTUALITY, Score
+
+COST_NOISE = 1e-9
+
+
+def counts(objective: int, free_moves: int, score: Score) -> tuple[int, int, int, int]:
+    """What ranks after unserved jobs and before cost."""
+    moved = max(score.moved - free_moves, 0)
+    if objective == FLEET:
+        return score.vehicles, score.late, moved, score.early
+    if objective == PUNCTUALITY:
+        return score.late, score.early, score.vehicles, moved
+    return moved, 0, 0, 0
+
+
+_counts = inlined(counts)
+
+
+@inlined
+def compare_missing(these: NDArray[np.int64], those: NDArray[np.int64]) -> int:
+    """Negative if these leave out less, judged from the highest priority down."""
+    for level in range(len(these)):
+        if these[level] != those[level]:
+            return -1 if these[level] < those[level] else 1
+    return 0
+
+
+@inlined
+def is_better(objective: int, free_moves: int, this: Score, that: Score) -> bool:
+    these, those = _counts(objective, free_moves, this), _counts(objective, free_moves, that)
+    if these != those:
+        return these < those
+    return this.cost < that.cost - COST_NOISE * abs(that.cost)

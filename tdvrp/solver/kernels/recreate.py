@@ -1,0 +1,164 @@
+"""Putting the pooled jobs back, each at its cheapest spot."""
+
+import numpy as np
+
+from tdvrp.solver.kernels.compiler import inlined, kernel, whole
+from tdvrp.solver.kernels.day import NONE, Day, Record
+from tdvrp.solver.kernels.layout import first_reload, link_after, make_stop, open_tour, unlink
+from tdvrp.solver.kernels.schedule import refresh, retime_around
+from tdvrp.solver.kernels.spots import AFTER_RELOAD, ALONE, ON_THE_WAY, Spot, cheapest_spot
+from tdvrp.solver.kernels.state import Search, Terms, handle, touch, uniform, weight
+
+TRIES, THOROUGH_TRIES = 3, 100  # spots to try when the full check refuses what the quick tests admit
+FRESH_TOURS = 0.05  # how often the first job opens a tour although a gap would be cheaper
+
+
+@inlined
+def _sort_key(day: Day, search: Search, job_index: int, rule: float) -> float:
+    job = day.jobs[job_index]
+    window = day.windows[job.first_window]
+    key: float
+    if rule < 4:
+        key = uniform(search.tally[0])
+    elif rule < 7:
+        key = -job.quantity
+    elif rule < 9:
+        key = -day.distance[0, job.site]
+    elif rule < 10:
+        key = day.distance[0, job.site]
+    elif rule < 12:
+        key = window.latest - window.earliest
+    elif rule < 13:
+        key = window.earliest
+    elif rule < 14:
+        key = -window.latest
+    else:
+        key = uniform(search.tally[0]) - search.job_marks[job_index].absences
+    return key
+
+
+@inlined
+def _sort_pool(day: Day, search: Search, terms: Terms) -> None:
+    """By priority, then by one of several rules, drawn afresh each time."""
+    pool, tally = search.pool, search.tally[0]
+    rule = uniform(tally) * (14 + terms.y if terms.absence > 0 else 14)
+    for index in range(tally.pooled):
+        job = pool[index].job
+        key, level = _sort_key(day, search, job, rule), day.jobs[job].level
+        place = index
+        while place and (level, key) < (day.jobs[pool[place - 1].job].level, pool[place - 1].key):
+            pool[place] = pool[place - 1]
+            place -= 1
+        pool[place].job, pool[place].key = job, key
+
+
+@kernel
+def _start_tour(day: Day, search: Search, kind: int) -> int:
+    """Take a vehicle into the first empty slot, and return its head."""
+    trial, tally, slot = search.trial, search.tally[0], 0
+    while trial.tours[slot].stops:
+        slot += 1
+    tally.slots = max(tally.slots, slot + 1)
+    open_tour(day, trial, slot, kind)
+    trial.spare[kind] -= 1
+    tally.vehicles += 1
+    return whole(trial.tours[slot].head)
+
+
+@inlined
+def _free_reload(day: Day, search: Search) -> int:
+    tally, links, first = search.tally[0], search.trial.links, first_reload(day, search.trial)
+    while True:
+        tally.next_reload = tally.next_reload + 1 if first <= tally.next_reload < len(links) - 1 else first
+        if links[tally.next_reload].tour == NONE:
+            handle(search, tally.next_reload)
+            return whole(tally.next_reload)
+
+
+@inlined
+def _place_simply(day: Day, search: Search, tour: Record, node: int) -> None:
+    """Update a tour for which the quick tests are exact, without a full refresh."""
+    links, job, kind = search.trial.links, day.jobs[node], day.kinds[tour.kind]
+    link = links[node]
+    depot, before = links[link.trip], links[link.previous]
+    depot.load += job.quantity
+    depot.volume += job.volume
+    if kind.max_trips > 1:
+        link.load, link.volume = (before.load, before.volume) if before.site != 0 else (0.0, 0.0)
+        later = node
+        while links[later].site != 0:
+            links[later].load += job.quantity
+            links[later].volume += job.volume
+            later = links[later].next
+    tour.stops += 1
+    tour.moved += job.home != NONE and job.home != tour.home
+    retime_around(day.speeds, links, tour, node)
+
+
+@inlined
+def _place(day: Day, search: Search, terms: Terms, spot: Spot) -> float:
+    """Returns the weight that the job adds, or infinity with nothing changed if it breaks a rule."""
+    links = search.trial.links
+    after = _start_tour(day, search, spot.after) if spot.way == ALONE else spot.after
+    tour, replaced_leg = search.trial.tours[links[after].tour], links[after].leg
+    touch(search, links[after].tour)
+    before = weight(terms, tour)
+    node = make_stop(day, links, spot.window)
+    link_after(day, links, after, node)
+    kind = day.kinds[tour.kind]
+    if spot.way == ON_THE_WAY and not (day.priced or day.staggered or kind.regulated):
+        tour.cost += kind.distance_rate * (links[after].leg + links[node].leg - replaced_leg)
+        _place_simply(day, search, tour, node)
+        return weight(terms, tour) - before
+    reload = NONE
+    if spot.way != ON_THE_WAY and spot.way != ALONE:
+        reload = _free_reload(day, search)
+        link_after(day, links, after if spot.way == AFTER_RELOAD else node, reload)
+    if refresh(day, links, tour) == NONE:
+        return weight(terms, tour) - before
+    unlink(day, links, node)
+    if reload != NONE:
+        unlink(day, links, reload)
+    refresh(day, links, tour)
+    if spot.way == ALONE:
+        search.trial.spare[tour.kind] += 1
+        search.tally[0].vehicles -= 1
+    return np.inf
+
+
+@kernel
+def recreate(day: Day, search: Search, terms: Terms, allowance: float) -> bool:
+    """Place the pool. Returns False as soon as the trial has put on more weight than `allowance`."""
+    tally, marks = search.tally[0], search.job_marks
+    _sort_pool(day, search, terms)
+    # Serving a job that is now left out is worth any weight, so no trial with one can be given up.
+    hopeful = False
+    for index in range(tally.pooled):
+        mark = marks[search.pool[index].job]
+        if mark.absent_at != NONE:
+            hopeful = terms.absence == 0
+            allowance += terms.absence * mark.absences
+    if hopeful:
+        allowance = np.inf
+    may_open = tally.vehicles < terms.max_vehicles and terms.vehicle < allowance
+    alone = may_open and not day.thorough and uniform(tally) < FRESH_TOURS
+    for index in range(tally.pooled):
+        job, floor, added = search.pool[index].job, -np.inf, np.inf
+        ceiling = np.inf if day.priced or terms.absence > 0 else allowance
+        for _ in range(THOROUGH_TRIES if day.thorough else TRIES):
+            spot = cheapest_spot(day, search, terms, job, floor, ceiling, alone and index == 0)
+            if spot.after == NONE:
+                break
+            added, floor = _place(day, search, terms, spot), spot.cost
+            if added < np.inf:
+                break
+        if added < np.inf:
+            search.trial.missing[day.jobs[job].level] -= 1
+            allowance -= added
+        elif terms.absence > 0:
+            allowance -= terms.absence * marks[job].absences
+        elif not hopeful:
+            return False
+        if allowance < 0:
+            return False
+    return True

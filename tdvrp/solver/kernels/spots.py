@@ -1,0 +1,233 @@
+"""Finding the cheapest place for one job, by tests that take constant time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tdvrp.model.problem import ON_TIME
+from tdvrp.solver.kernels.compiler import inlined, kernel, whole
+from tdvrp.solver.kernels.day import NONE, QUICK_SLACK, Day, Record
+from tdvrp.solver.kernels.driving import arrival, reach
+from tdvrp.solver.kernels.state import Search, Terms, below, uniform
+
+ON_THE_WAY, AFTER_RELOAD, BEFORE_RELOAD, ALONE = 0, 1, 2, 3
+BLINKS = 0.01  # the chance of overlooking a spot, which varies the outcome
+SMALL_DAY = 150  # up to this many jobs, every gap is tried
+FEW_TOURS = 30
+NEAR_JOBS = 40
+
+
+class Spot(NamedTuple):
+    cost: float
+    after: int  # a node, or for ALONE a kind of vehicle
+    way: int
+    window: int
+
+
+@inlined
+def _gather_near(day: Day, search: Search, window: Record) -> int:
+    """List the gaps beside the job's neighbours that the clock does not rule out."""
+    links, gaps, count = search.trial.links, search.gaps, 0
+    for rank in range(1, min(NEAR_JOBS, search.neighbours.shape[1])):
+        node = search.neighbours[window.job, rank]
+        link = links[node]
+        placed = link.tour != NONE
+        gaps[count] = node
+        count += placed & (link.start <= window.latest) & (links[link.next].deadline >= window.earliest)
+        gaps[count] = link.previous
+        before = links[link.previous]
+        count += placed & (before.start <= window.latest) & (link.deadline >= window.earliest)
+    return count
+
+
+@inlined
+def _gather_tour(day: Day, search: Search, window: Record, slot: int, count: int) -> int:
+    links, tour, job = search.trial.links, search.trial.tours[slot], day.jobs[window.job]
+    kind = day.kinds[tour.kind]
+    if tour.stops == 0 or (kind.max_trips == 1 and links[tour.head].load + job.quantity > kind.capacity):
+        return count
+    node = tour.head
+    while node != tour.tail and links[node].start <= window.latest + QUICK_SLACK:
+        search.gaps[count] = node
+        node = links[node].next
+        count += links[node].deadline >= window.earliest
+    return count
+
+
+@inlined
+def _gather_widely(day: Day, search: Search, window: Record, everywhere: bool) -> int:
+    """List such gaps along whole tours: all of them, or those that pass near."""
+    tally, count = search.tally[0], 0
+    tally.scan += 1
+    everywhere = everywhere or tally.slots <= FEW_TOURS
+    for index in range(tally.slots if everywhere else search.neighbours.shape[1]):
+        slot = index if everywhere else search.trial.links[search.neighbours[window.job, index]].tour
+        if slot != NONE and search.tour_marks[slot].seen_in != tally.scan:
+            search.tour_marks[slot].seen_in = tally.scan
+            count = _gather_tour(day, search, window, slot, count)
+    return count
+
+
+@inlined
+def _passage(
+    day: Day, here: Record, there: Record, window: Record, way: int, start: float, floor: float
+) -> tuple[float, float]:
+    """With `here` starting at `start`: when the job starts, and when the vehicle then reaches `there`."""
+    job = day.jobs[window.job]
+    origin, leaves = here.site, start + here.hold
+    if origin != 0:
+        # A customer's own service time is paid once, on leaving the site.
+        shared_before, shared_now = there.site == origin, job.site == origin and way != AFTER_RELOAD
+        if shared_before != shared_now:
+            visit = day.jobs[there.previous].visit
+            leaves += visit if shared_before else -visit
+    if way == AFTER_RELOAD:
+        origin, leaves = 0, max(reach(day, origin, 0, leaves), job.ready) + day.loading
+    starts = max(reach(day, origin, job.site, leaves), floor)
+    origin, leaves = job.site, starts + job.service
+    if way == BEFORE_RELOAD:
+        origin, leaves = 0, reach(day, origin, 0, leaves + job.visit) + day.loading
+    elif there.site != job.site:
+        leaves += job.visit
+    return starts, reach(day, origin, there.site, leaves)
+
+
+@inlined
+def _timing_cost(
+    day: Day,
+    terms: Terms,
+    here: Record,
+    there: Record,
+    window: Record,
+    way: int,
+    starts: float,
+    resumes: float,
+) -> float:
+    """An estimate of the penalties and the duration that the job adds."""
+    job, cost = day.jobs[window.job], 0.0
+    late, delays_others = starts > window.closes + ON_TIME, resumes > there.due + ON_TIME
+    if late:
+        cost += terms.late + job.late_rate * (starts - window.closes)
+    if delays_others:
+        cost += terms.late + job.late_rate * (resumes - there.due)
+    elif here.ideal > here.start or starts < window.opens:
+        ideal, then = _passage(day, here, there, window, way, here.ideal, window.opens)
+        hurry = max(then - there.due, 0.0 if late else ideal - window.closes)
+        if hurry > ON_TIME:
+            cost += terms.early + job.early_rate * hurry
+    if day.time_rate > 0:
+        # Starting `here` as late as it may shows which waits cannot be avoided.
+        start = max(here.due - max(resumes - starts, 0.0), here.start)
+        start = max(min(start, window.closes - here.hold), here.start)
+        _, then = _passage(day, here, there, window, way, start, window.opens)
+        before = arrival(day.speeds, here.profile, here.due + here.hold, here.drive)
+        cost += day.time_rate * max(
+            max(then, there.opens) - start - (max(before, there.opens) - here.due), 0.0
+        )
+    return cost
+
+
+@inlined
+def _cheapest_gap(
+    day: Day, search: Search, terms: Terms, window_index: int, count: int, floor: float, best: Spot
+) -> Spot:
+    links, tours, tally = search.trial.links, search.trial.tours, search.tally[0]
+    window = day.windows[window_index]
+    job = day.jobs[window.job]
+    site, distance = job.site, day.distance
+    for index in range(count):
+        node = search.gaps[index]
+        here = links[node]
+        there, tour, depot = links[here.next], tours[here.tour], links[here.trip]
+        kind = day.kinds[tour.kind]
+        inward = distance[site, here.site] if day.symmetric else distance[here.site, site]
+        onward = distance[site, there.site]
+        detour = inward + onward - here.leg
+        if not kind.distance_rate * detour < best.cost and detour < np.inf:
+            continue
+        has_room = depot.load + job.quantity <= kind.capacity and depot.volume + job.volume <= kind.volume
+        reloads = tour.trips < kind.max_trips and (day.thorough or not has_room or job.ready > depot.start)
+        for way in range(ON_THE_WAY if has_room else AFTER_RELOAD, ALONE if reloads else AFTER_RELOAD):
+            load, volume = (here.load, here.volume) if here.site != 0 else (0.0, 0.0)
+            if way == AFTER_RELOAD:
+                load, volume = depot.load - load, depot.volume - volume
+                detour = distance[here.site, 0] + distance[0, site] + onward - here.leg
+            elif way == BEFORE_RELOAD:
+                detour = inward + distance[site, 0] + distance[0, there.site] - here.leg
+            if way != ON_THE_WAY and (
+                (here.site if way == AFTER_RELOAD else there.site) == 0
+                or load + job.quantity > kind.capacity
+                or volume + job.volume > kind.volume
+            ):
+                continue
+            cost = kind.distance_rate * detour
+            if not cost < best.cost:
+                continue
+            starts, resumes = _passage(day, here, there, window, way, here.start, window.earliest)
+            if starts > window.latest + QUICK_SLACK or resumes > there.deadline + QUICK_SLACK:
+                continue
+            if not day.allowed[window.job, tour.kind] or (way != AFTER_RELOAD and job.ready > depot.deadline):
+                continue
+            if kind.regulated and not _may_fit_duty(day, search, tour, here, window, starts, resumes):
+                continue
+            if day.priced:
+                cost += _timing_cost(day, terms, here, there, window, way, starts, resumes)
+            if job.home != NONE and job.home != tour.home:
+                cost += terms.move
+            cost += 1e-13 * (abs(cost) + 1.0) * (3 * node + way + window_index)  # so that no two spots tie
+            if floor < cost < best.cost and (day.thorough or uniform(tally) >= BLINKS):
+                best = Spot(cost, whole(node), way, window_index)
+    return best
+
+
+@inlined
+def _may_fit_duty(
+    day: Day, search: Search, tour: Record, here: Record, window: Record, starts: float, resumes: float
+) -> bool:
+    links, limit = search.trial.links, day.kinds[tour.kind].max_duty
+    if starts > links[tour.head].deadline + limit or window.latest < links[tour.tail].start - limit:
+        return False
+    if day.thorough or starts <= window.earliest:
+        return bool(day.thorough or tour.busy + day.jobs[window.job].service <= limit)
+    added = resumes - arrival(day.speeds, here.profile, here.start + here.hold, here.drive)
+    return bool(tour.busy + added <= limit)
+
+
+@kernel
+def _cheapest_vehicle(day: Day, search: Search, terms: Terms, window: int, best: Spot) -> Spot:
+    """A tour of its own. The cheapest kind for one stop may be too small for more, so luck has a say."""
+    tally, kinds = search.tally[0], len(day.kinds)
+    offset, any_will_do = below(tally, kinds), uniform(tally) < 0.5
+    for index in range(kinds):
+        kind = (offset + index) % kinds
+        solo = search.solos[window, kind]
+        if solo.valid and search.trial.spare[kind] > 0:
+            cost = terms.vehicle + solo.cost + terms.late * solo.late + terms.early * solo.early
+            if day.jobs[day.windows[window].job].home != NONE:
+                cost += terms.move
+            if cost < best.cost:
+                best = Spot(cost, kind, ALONE, window)
+                if any_will_do:
+                    break
+    return best
+
+
+@inlined
+def cheapest_spot(
+    day: Day, search: Search, terms: Terms, job: int, floor: float, ceiling: float, alone: bool
+) -> Spot:
+    """The cheapest spot that costs more than `floor`. Its `after` is NONE if none is under `ceiling`."""
+    tally, best = search.tally[0], Spot(ceiling, NONE, ON_THE_WAY, 0)
+    windows = range(day.jobs[job].first_window, day.jobs[job].end_window)
+    small = len(day.jobs) <= SMALL_DAY or day.thorough
+    for wide in range(1 if small else 0, 0 if alone else 2):
+        for index in windows:
+            window = day.windows[index]
+            count = _gather_widely(day, search, window, small) if wide else _gather_near(day, search, window)
+            best = _cheapest_gap(day, search, terms, index, count, floor, best)
+        if best.after != NONE or ceiling < np.inf:
+            break
+    if tally.vehicles < terms.max_vehicles and terms.vehicle < best.cost:
+        for index in windows:
+            best = _cheapest_vehicle(day, search, terms, index, best)
+    return best

@@ -1,0 +1,154 @@
+"""What one thread of the search works on, and its bookkeeping."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tdvrp.solver.kernels.compiler import inlined
+from tdvrp.solver.kernels.day import Day, Indexes, Record, Records, Score, blank, record
+from tdvrp.solver.kernels.layout import Layout, new_layout
+
+JOB_MARK = record(
+    absent_at="i4",  # its place in `absent`
+    absences="f8",  # how hard it has proved to serve
+)
+TOUR_MARK = record(touched_in="i8", seen_in="i8", unsaved="?")
+POOLED = record(job="u4", key="f8")
+TALLY = record(
+    random="u8",
+    iteration="i8",
+    scan="i8",
+    slots="i8",  # no tour lies at or past this slot
+    vehicles="i8",  # in the trial
+    next_reload="i8",
+    members="i8",
+    absent="i8",
+    pooled="i8",
+    handled="i8",
+    touched="i8",
+    unsaved="i8",
+)
+SCORE = record(vehicles="i8", late="i8", early="i8", moved="i8", cost="f8")
+CURRENT, BEST = 0, 1
+
+
+class Search(NamedTuple):
+    """An iteration edits `trial`, and then copies the touched tours to `current` or back from it."""
+
+    trial: Layout
+    current: Layout
+    best: Layout
+    scores: Records
+    neighbours: Indexes
+    solos: Records
+    job_marks: Records
+    tour_marks: Records
+    ruined_in: NDArray[np.int64]  # by a trip's depot node
+    members: Indexes
+    absent: Indexes  # members that `current` leaves out
+    pool: Records  # jobs waiting to be put back
+    handled: Indexes  # nodes that entered or left a tour in this iteration
+    touched: Indexes
+    unsaved: Indexes  # tours in which `best` differs from `current`
+    gaps: Indexes
+    tally: Records
+
+
+class Terms(NamedTuple):
+    """The objective as one number: what each count weighs against cost."""
+
+    temperature: float
+    vehicle: float
+    late: float
+    early: float
+    move: float
+    absence: float  # above 0, a job may be left out at this price for each of its absences
+    max_vehicles: int
+    removals: float  # the mean number of jobs that an iteration takes out
+    string_length: float
+    tail_swaps: float
+    x: float
+    y: float
+    z: float
+
+
+def new_search(day: Day, solos: Records, neighbours: Indexes, seed: np.random.SeedSequence) -> Search:
+    jobs = len(day.jobs)
+    slots = max(min(int(day.kinds["count"].sum()), jobs), 1)
+    trial, current, best = (new_layout(day, slots) for _ in range(3))
+    nodes = len(trial.links)
+    tally = blank(1, TALLY)
+    tally["random"] = seed.generate_state(1, np.uint64)
+    return Search(
+        trial,
+        current,
+        best,
+        scores=blank(2, SCORE),
+        neighbours=neighbours,
+        solos=solos,
+        job_marks=blank(jobs, JOB_MARK),
+        tour_marks=blank(slots, TOUR_MARK),
+        ruined_in=np.zeros(nodes, np.int64),
+        members=np.zeros(jobs, np.uint32),
+        absent=np.zeros(jobs, np.uint32),
+        pool=blank(jobs, POOLED),
+        handled=np.zeros(2 * nodes, np.uint32),
+        touched=np.zeros(slots, np.uint32),
+        unsaved=np.zeros(slots, np.uint32),
+        gaps=np.zeros(2 * nodes, np.uint32),
+        tally=tally,
+    )
+
+
+@inlined
+def uniform(tally: Record) -> float:
+    """The next number in [0, 1), from a 64-bit linear congruential generator."""
+    tally.random = tally.random * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+    return float(np.int64(tally.random >> np.uint64(11))) * 2.0**-53
+
+
+@inlined
+def below(tally: Record, limit: int) -> int:
+    return int(uniform(tally) * limit)
+
+
+@inlined
+def touch(search: Search, slot: int) -> None:
+    tally, mark = search.tally[0], search.tour_marks[slot]
+    if mark.touched_in != tally.iteration:
+        mark.touched_in = tally.iteration
+        search.touched[tally.touched] = slot
+        tally.touched += 1
+
+
+@inlined
+def handle(search: Search, node: int) -> None:
+    tally = search.tally[0]
+    search.handled[tally.handled] = node
+    tally.handled += 1
+
+
+@inlined
+def pool_job(search: Search, job: int) -> None:
+    tally = search.tally[0]
+    search.pool[tally.pooled].job = job
+    tally.pooled += 1
+    handle(search, job)
+
+
+@inlined
+def read_score(held: Record) -> Score:
+    return Score(held.vehicles, held.late, held.early, held.moved, held.cost)
+
+
+@inlined
+def write_score(held: Record, score: Score) -> None:
+    held.vehicles, held.late, held.early, held.moved, held.cost = score
+
+
+@inlined
+def weight(terms: Terms, tour: Record) -> float:
+    counts = terms.vehicle * (tour.stops > 0) + terms.late * tour.late + terms.early * tour.early
+    total: float = tour.cost + counts + terms.move * tour.moved
+    return total

@@ -1,0 +1,94 @@
+"""Routes, which name orders by reference, as steps that the kernels can time."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tdvrp.model import Problem, Route
+from tdvrp.solver.encoding import Encoding
+from tdvrp.solver.kernels.day import NEW_TOUR, NEW_TRIP, NONE, SAME_TRIP, STEP, Records
+from tdvrp.solver.loads import Load, share_carried
+
+EVERY_CHOICE_UP_TO = 128  # combinations of windows
+
+
+class Place(NamedTuple):
+    """Where routes list an order, and what share of it would fit beside the rest of that trip."""
+
+    room: float
+    route: int
+    trip: int
+    stop: int
+
+
+def places_by_order(problem: Problem, routes: Sequence[Route]) -> dict[str, list[Place]]:
+    """For each order of the day that the routes list, its places, the roomiest first."""
+    places: dict[str, list[Place]] = defaultdict(list)
+    for number, route in enumerate(routes):
+        vehicle = problem.vehicles_by_code.get(route.vehicle)
+        for trip, references in enumerate(route.trips):
+            orders = {stop: problem.orders_by_reference.get(name) for stop, name in enumerate(references)}
+            whole = [order for order in orders.values() if order and not order.splittable]
+            capacity = vehicle.capacity - sum(order.quantity for order in whole) if vehicle else 0.0
+            volume = vehicle.volume - sum(order.volume for order in whole) if vehicle else 0.0
+            for stop, order in orders.items():
+                if order:
+                    room = share_carried(order, capacity, volume)
+                    places[order.reference].append(Place(room, number, trip, stop))
+    return {name: sorted(found, key=lambda place: -place.room) for name, found in places.items()}
+
+
+def loads_by_trip(problem: Problem, routes: Sequence[Route], loads: Iterable[Load]) -> list[list[list[Load]]]:
+    """Each route's trips of loads. References that no load answers to are left out."""
+    places = places_by_order(problem, routes)
+    placed = [
+        (found.pop(0), load)
+        for load in sorted(loads, key=lambda load: -load.share)
+        if (found := places.get(load.order.reference))
+    ]
+    trips: list[dict[int, list[Load]]] = [{} for _ in routes]
+    for place, load in sorted(placed, key=lambda pair: pair[0][1:]):
+        trips[place.route].setdefault(place.trip, []).append(load)
+    return [list(route.values()) for route in trips]
+
+
+def steps_of(encoding: Encoding, vehicle: str, trips: Sequence[Sequence[Load]], home: int = NONE) -> Records:
+    """One tour's steps, each aimed at the window that suits the sequence best."""
+    kind = [known.code for known in encoding.vehicles].index(vehicle)
+    rows = [
+        (encoding.jobs[load], 0, SAME_TRIP if stop else NEW_TRIP if trip else NEW_TOUR, kind, home)
+        for trip, loads in enumerate(trips)
+        for stop, load in enumerate(loads)
+    ]
+    steps = np.array(rows, STEP).view(np.recarray)
+    steps["window"] = encoding.day.jobs["first_window"][steps["job"]]
+    choose_windows(encoding, steps)
+    return steps
+
+
+def choose_windows(encoding: Encoding, steps: Records) -> None:
+    """Aim stops that have several windows at better ones, in place."""
+    jobs, aims = encoding.day.jobs[steps["job"]], steps["window"]
+    free = np.flatnonzero(jobs["end_window"] - jobs["first_window"] > 1)
+    if not len(free):
+        return
+    choices = [range(jobs["first_window"][index], jobs["end_window"][index]) for index in free]
+
+    def rank(windows: Sequence[int]) -> tuple[float, ...]:
+        aims[free] = windows
+        trace = encoding.trace(steps)
+        missed = np.flatnonzero(trace.nodes["start"] > trace.nodes["latest"] + 1e-6)
+        counts = (0, 0) if encoding.problem.objective == "cost" else (trace.late, trace.early)
+        return trace.fault is not None, -missed[0] if len(missed) else -math.inf, *counts, trace.cost
+
+    best: Sequence[int] = aims[free].tolist()
+    if math.prod(map(len, choices)) <= EVERY_CHOICE_UP_TO:
+        best = min([best, *itertools.product(*choices)], key=rank)
+    else:
+        for index, windows in [*enumerate(choices)] * 2:
+            best = min([best, *([*best[:index], window, *best[index + 1 :]] for window in windows)], key=rank)
+    aims[free] = best
