@@ -2,8 +2,9 @@
 -- Every tenth day is planned twice, one stop in twenty has a penalty, and every order has an actual.
 WITH new_plans AS (
     INSERT INTO tdvrp.plans (depot, delivery_date, is_current, method, timezone, vehicles, order_count,
-        stop_count, late, early, km, minutes, cost)
-    SELECT 'D' || depot, :day, is_current, 'search', 'Asia/Bangkok', 40, 1000, 1000, 40, 10, 3200, 20400, 9000
+        stop_count, late, early, km, minutes, penalty, cost)
+    SELECT 'D' || depot, :day, is_current, 'search', 'Asia/Bangkok', 40, 1000,
+        1000, 40, 10, 3200, 20400, 1050, 9000
     FROM generate_series(1, CAST(:depots AS int)) depot, unnest(ARRAY[false, true]) is_current
     WHERE is_current OR (CAST(:day AS date) - date '2000-01-01') % 10 = 0
     RETURNING id, depot, delivery_date, is_current, (delivery_date + time '07:00') AT TIME ZONE timezone AS dawn

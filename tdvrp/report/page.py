@@ -77,6 +77,7 @@ def _templates() -> jinja2.Environment:
         describe=wording.describe,
         itinerary=itinerary,
         leaflet=_leaflet,
+        miss=wording.miss,
         timeline_of=Timeline,
     )
     return templates

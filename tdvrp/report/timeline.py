@@ -9,7 +9,7 @@ from tdvrp.store.dispatch import Dispatch, Row, TourSheet
 
 _HOUR = timedelta(hours=1)
 _MOST_LABELS = 12
-_RUSH = 0.1  # a period is shaded when it is slower than the day's fastest by more than this share
+_LEAST_SLOWING = 0.1
 
 
 @dataclass(frozen=True)
@@ -63,10 +63,13 @@ class Timeline:
 
 
 def _rush_hours(plan: Row) -> Iterator[RushHour]:
-    fastest = max((period["factor"] for period in plan.speeds), default=1.0)
+    """Periods clearly slower than the day's fastest, and nearer to its slowest."""
+    factors = [period["factor"] for period in plan.speeds] or [1.0]
+    fastest = max(factors)
+    enough = max(_LEAST_SLOWING, (1 - min(factors) / fastest) / 2)
     for period in plan.speeds:
         slowing = 1 - period["factor"] / fastest
-        if slowing > _RUSH:
+        if slowing >= enough:
             starts, ends = (datetime.fromisoformat(period[edge]) for edge in ("starts_at", "ends_at"))
             yield RushHour(starts, ends, slowing)
 

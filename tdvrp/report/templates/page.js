@@ -12,6 +12,9 @@ class Board {
         row.querySelector(".label").scrollIntoView({ block: "nearest" });
       });
     }
+    for (const miss of day.querySelectorAll(".misses [data-tour]")) {
+      miss.addEventListener("click", () => this.choose(Number(miss.dataset.tour)));
+    }
     this.find(".show-all").addEventListener("click", () => this.choose(null));
     this.find(".print-sheets").addEventListener("click", () => this.printSheets(null));
     this.find(".print-tour").addEventListener("click", () => this.printSheets(this.number));
@@ -58,7 +61,23 @@ function fitMaps(onPaper) {
   for (const board of boards) board.map.fit();
 }
 
-addEventListener("beforeprint", () => fitMaps(true));
+// A tour that overflows its page is set tighter, then smaller. One that fits at no size runs on, legibly.
+function fitSheets() {
+  const pageHeight = 950; // px inside the margins of Letter, which is shorter than A4
+  const tooLong = (sheets) => sheets.filter((sheet) => sheet.offsetHeight > pageHeight);
+  let sheets = tooLong([...document.querySelectorAll(".sheets .sheet:not(.dense)")]);
+  for (const sheet of sheets) sheet.classList.add("dense");
+  for (const points of [9, 8, 7.5, 7, 6.5, 6]) {
+    for (const sheet of sheets) sheet.style.setProperty("--type", `${points}pt`);
+    sheets = tooLong(sheets);
+  }
+  for (const sheet of sheets) sheet.style.setProperty("--type", "8pt");
+}
+
+addEventListener("beforeprint", () => {
+  fitMaps(true);
+  fitSheets();
+});
 addEventListener("afterprint", () => {
   for (const name of ["sheets-only", "printing", "skipped"]) {
     for (const element of document.querySelectorAll(`.${name}`)) element.classList.remove(name);
