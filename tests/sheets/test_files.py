@@ -119,6 +119,7 @@ def test_an_error_in_a_workbook_is_not_an_empty_cell(read):
         ),
         ('order,qty\nA,"1,234"', "--decimal", {"decimal": "point"}, "quantity", 1234),
         ('order,qty,lat\nA,"1,234",13.5', "--decimal", {"decimal": "comma"}, "quantity", 1.234),
+        ('order,qty\nA,"1,234 kg"', "--decimal", {"decimal": "point"}, "quantity", 1234),
         ("order;qty\nA;1.234", "--decimal", {"decimal": "comma"}, "quantity", 1234),
         ("order,from\nA,8.5", "--times", {"times": "hours"}, "window_opens", Time(510)),
         ("order,x,y\nA,14,46", "--map", {"columns": {"longitude": "x", "latitude": "y"}}, "latitude", 46),

@@ -13,6 +13,7 @@ from tdvrp.files.imports.merge import Batch
 from tdvrp.files.imports.places import Known, is_any
 from tdvrp.files.sheets.layout import quoted
 from tdvrp.files.sheets.times import DAY
+from tdvrp.files.sheets.values import MAX_CODE
 from tdvrp.store import tables
 from tdvrp.store.depot_days import tomorrow
 
@@ -92,7 +93,7 @@ def _customer_field(job: Job) -> str:
         f"No column is a customer's code, so the {name} serves as one. --map customer=HEADER names one."
     )
     for index, code in enumerate(table.columns[name] if name == "name" else ()):
-        if not code or "\n" in code or len(code) > 200:
+        if not code or "\n" in code or len(code) > MAX_CODE:
             table.reject(index, name, "it serves as the customer's code. Give a short name on one line.")
     return name
 
@@ -106,6 +107,8 @@ def _delivery_dates(job: Job, depots: Sequence[str], opens: list[Any], closes: l
     for index, (own, start, end) in enumerate(rows):
         windows_day = (start and start.day) or (end and end.day)
         days.append(own or flagged or windows_day or tomorrows.get(depots[index]))
+        if own and not windows_day and not flagged:
+            continue
         if own and windows_day and windows_day - own == timedelta(1):
             opens[index], closes[index] = (
                 None if m is None else m + DAY for m in (opens[index], closes[index])

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import sqlalchemy as sa
-from sqlalchemy.dialects.postgresql import ARRAY
 
 from tdvrp.files.imports.job import Job, interval
 from tdvrp.files.sheets import Table
@@ -27,7 +26,8 @@ class Known(NamedTuple):
 
 def is_any(column: sa.ColumnElement[Any], codes: Sequence[str | None]) -> sa.ColumnElement[bool]:
     """`IN` for any number of codes, as one parameter."""
-    return column.in_(sa.select(sa.func.unnest(sa.literal(list(filter(None, set(codes))), ARRAY(sa.Text)))))
+    lines = "\n".join(filter(None, codes))  # a code holds no line break, and an array is slow to send
+    return column.in_(sa.select(sa.func.unnest(sa.func.string_to_array(lines, "\n"))))
 
 
 def known_customers(job: Job, codes: Sequence[str | None]) -> dict[str, Known]:
@@ -35,7 +35,7 @@ def known_customers(job: Job, codes: Sequence[str | None]) -> dict[str, Known]:
     found = job.connection.execute(
         sa.select(c.code, c.depot, c.latitude, c.longitude).where(is_any(c.code, codes))
     )
-    return {code: Known(depot, latitude, longitude) for code, depot, latitude, longitude in found}
+    return {code: Known(depot, latitude, longitude) for code, depot, latitude, longitude in found.all()}
 
 
 def place_columns(table: Table) -> dict[str, list[Any]]:

@@ -8,12 +8,13 @@ from tdvrp.files.sheets.conventions import settle
 from tdvrp.files.sheets.headers import column_letters, squeezed
 from tdvrp.files.sheets.layout import Cell, Field, Unreadable, as_text, quoted
 from tdvrp.files.sheets.numbers import parse_degrees, split_position
+from tdvrp.files.sheets.plain import plain_column
 from tdvrp.files.sheets.table import Table
 from tdvrp.files.sheets.times import split_window
 from tdvrp.files.sheets.values import PRIORITIES, parser
 from tdvrp.model.errors import InputError, require
 
-_BLANKS = " \t\r\n\u00a0\u2007\u202f\u3000\u200b\u200e\u200f"
+_BLANKS = " \t\r\n\v\f\x85\xa0\u202f\u205f\u3000\u2028\u2029" + "".join(map(chr, range(0x2000, 0x2010)))
 _NOTHING = {"-", "\u2013", "n/a", "N/A", "NA", "null", "NULL", "None", "\\N"}
 
 
@@ -34,13 +35,18 @@ def read_columns(table: Table, rows: list[list[Cell]]) -> None:
     for name, column in cells.items():
         field, unit = layout[name], matches[name].unit if name in matches else ""
         parse = parser(field, unit, conventions, strict=table.reading.decimal is not None)
-        table.columns[name] = _convert(table, field, column, parse)
+        has_points = conventions.marks.get(name, "point") == "point"
+        plain = plain_column(field, column, has_points=has_points) if field.units.get(unit, 1) == 1 else None
+        table.columns[name] = plain or _convert(table, field, column, parse)
         _note_conversions(table, field, unit, column)
 
 
 def _cells(rows: list[list[Cell]], column: int, field: Field) -> list[Cell]:
     raw = [row[column] if column < len(row) else "" for row in rows]
-    cells = [cell.strip(_BLANKS) if isinstance(cell, str) else _plain(cell) for cell in raw]
+    cells = [
+        cell.strip(_BLANKS) if type(cell) is str else cell if type(cell) is float else _plain(cell)
+        for cell in raw
+    ]
     if field.type in ("code", "text") or field.filled or _NOTHING.isdisjoint(cells):
         return cells
     return ["" if cell in _NOTHING else cell for cell in cells]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tdvrp.files.sheets.dates import year_last
 from tdvrp.files.sheets.layout import Cell, DateOrder, DecimalMark, TimeUnit, quoted
-from tdvrp.files.sheets.numbers import is_ambiguous, marks_shown, tidy
+from tdvrp.files.sheets.numbers import is_ambiguous, marks_shown, split_unit
 from tdvrp.files.sheets.table import Table
 from tdvrp.files.sheets.times import guess_unit, is_bare
 from tdvrp.model import InputError
@@ -66,8 +66,9 @@ class _Judge:
 
     def decimal_mark(self, name: str) -> DecimalMark:
         texts = self._texts(name)
-        own = marks_shown(map(tidy, texts))
-        doubtful = [text for text in texts if is_ambiguous(tidy(text))]
+        numbers = [split_unit(text)[0] for text in texts]
+        own = marks_shown(numbers)
+        doubtful = [text for text, number in zip(texts, numbers, strict=True) if is_ambiguous(number)]
         if not doubtful:
             return "comma" if own == {"comma"} else "point"
         written: DecimalMark = "comma" if any("," in text for text in doubtful) else "point"

@@ -13,6 +13,7 @@ from tdvrp.files.sheets.limits import HEADER_ROWS, check_extent
 from tdvrp.model.errors import InputError, require
 
 SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|"}
+_BINARY = re.compile("[\x00-\x08]")
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 
 
@@ -21,7 +22,7 @@ def read_delimited(
 ) -> Sheet:
     """Unless it is named, the separator is the one under which the first rows `fit` best."""
     require(
-        "\0" not in text.rstrip("\0")[:4000],
+        len(_BINARY.findall(text.rstrip("\0")[:4000])) < 3,
         f"{path.name} is not a CSV or Excel file. Save it as .xlsx or as CSV UTF-8.",
     )
     text = text.rstrip("\0\x1a")

@@ -22,6 +22,7 @@ def _spelling(decimal: str, group: str) -> re.Pattern[str]:
 
 
 _SPELLINGS: dict[DecimalMark, re.Pattern[str]] = {"point": _spelling(".", ","), "comma": _spelling(",", ".")}
+_WITH_UNIT = re.compile(r"([-+\d.,' ]{1,30})([A-Za-z]+|m3|%)\.?")
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL_DEGREES = re.compile(rf"[+-]?(?:\d+(?:\.\d*)?|\.\d+){_EXPONENT}")
 _DEGREES = re.compile(
@@ -37,6 +38,13 @@ def tidy(text: str) -> str:
         return text
     plain = unicodedata.normalize("NFKC", text).replace("\u2212", "-")
     return re.sub(r"\d", lambda digit: str(int(digit[0])), plain)
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """12 kg gives 12 and kg."""
+    text = tidy(text)
+    found = _WITH_UNIT.fullmatch(text)
+    return (found[1].strip(), found[2].casefold()) if found else (text, "")
 
 
 def is_ambiguous(text: str) -> bool:

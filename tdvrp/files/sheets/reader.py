@@ -74,6 +74,12 @@ def _load(path: Path, reading: Reading, matcher: Matcher) -> tuple[list[Sheet], 
         unused = reading.encoding or reading.separator
         notes = ["A workbook has no encoding or separator, so those flags do nothing."] if unused else []
         return read_workbook(path, raw, reading.sheet), notes
+    require(
+        not raw.lstrip().startswith(
+            (b"%PDF", b"\x89PNG", b"\x1f\x8b", b"\xff\xd8", b"<?xml", b"<html", b"<!DOC")
+        ),
+        f"{path.name} is not a CSV or Excel file. Save it as .xlsx or as CSV UTF-8.",
+    )
     text, how = decode(path, raw, reading.encoding)
     sheet = read_delimited(path, text, reading.separator, lambda rows: matcher.score(_header(rows, matcher)))
     name = next((name for name, mark in SEPARATORS.items() if mark == sheet.separator), sheet.separator)

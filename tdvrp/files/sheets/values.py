@@ -10,7 +10,7 @@ from tdvrp.files.sheets.conventions import NUMERIC, Conventions
 from tdvrp.files.sheets.dates import parse_date, parse_weekdays
 from tdvrp.files.sheets.headers import squeezed
 from tdvrp.files.sheets.layout import Cell, Field, Unreadable, as_text, quoted
-from tdvrp.files.sheets.numbers import is_ambiguous, parse_degrees, parse_number
+from tdvrp.files.sheets.numbers import is_ambiguous, parse_degrees, parse_number, split_unit
 from tdvrp.files.sheets.times import guess_unit, is_bare, parse_time
 
 MAX_CODE = 200
@@ -26,8 +26,8 @@ _FLAGS = {
 }
 _UNLIMITED = {"any", "unlimited", "asneeded", "nolimit"}
 _EXCEL_ERROR = re.compile(r"#(N/A|ERROR!|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|#+)")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1c]")
 _SHORTENED = re.compile(r"\d[.,]\d+E\+\d\d")
-_UNIT_AFTER = re.compile(r"(.*\d)\s*([^\W\d_]+[3³]?|%)\.?")
 
 
 def parser(field: Field, unit: str, conventions: Conventions, *, strict: bool) -> Callable[[Cell], object]:
@@ -73,8 +73,10 @@ def _text(cell: Cell) -> str:
     text = as_text(cell)
     if text[0] == "#" and _EXCEL_ERROR.fullmatch(text):
         raise Unreadable("it holds a spreadsheet error. Mend the formula, or type the value.")
-    if "\0" in text:
-        raise Unreadable("it holds a NUL character. Type the text again.")
+    if not text.isprintable():
+        if control := _CONTROL.search(text):
+            raise Unreadable(f"it holds the control character {ord(control[0]):#04x}. Type the text again.")
+        text = text.replace("\u00a0", " ")
     if text[0] == "'" and text[1:2] in ("=", "+", "-", "@", "0"):  # the apostrophe that keeps text as text
         text = text[1:]
     elif text.startswith('="') and text.endswith('"') and text[2:-1].isalnum():
@@ -137,11 +139,11 @@ def _measure(field: Field, unit: str, number: Callable[[Cell], float], cell: Cel
     """The amount in the field's own unit. A cell may name its unit, and a duration may read 0:15."""
     if field.type == "minutes" and not isinstance(cell, float) and ":" in as_text(cell):
         return parse_time(cell, "clock", "dmy").minutes
-    if isinstance(cell, str) and not cell[-1].isdigit() and (named := _UNIT_AFTER.fullmatch(cell[:50])):
-        own = squeezed(named[2]) or named[2]
-        if own in field.units and (
-            set(field.units.values()) != {1} or own == (unit or next(iter(field.units)))
-        ):
-            cell, unit = named[1], own
+    if isinstance(cell, str):
+        amount, own = split_unit(cell)
+        # Weights and volumes are not converted, so a cell must not bring a unit of its own.
+        is_converted = set(field.units.values()) != {1}
+        if own in field.units and (is_converted or own == (unit or next(iter(field.units)))):
+            cell, unit = amount, own
     factor = field.units.get(unit, 1)
     return number(cell) if factor == 1 else round(number(cell) * factor, 9)
