@@ -14,6 +14,12 @@ install: .venv/installed
 	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.[bench]'
 	touch $@
 
+# OSRM's executables, for the tests. Their wheel asks for Python 3.12, which they do not need.
+.venv/osrm: .venv/installed
+	$(BIN)/python -m pip install --quiet --upgrade --no-deps --python-version 3.12 --only-binary :all: \
+		--target $@ osrm-bindings==26.10.0
+	touch $@
+
 demo: install
 	$(BIN)/tdvrp demo
 

@@ -53,7 +53,7 @@ class PlannerSettings:
     def options(self, **overrides: Any) -> Options:
         """`overrides` are fields of `Options`, and None leaves one as it is."""
         given = {name: value for name, value in overrides.items() if value is not None}
-        own = {
+        own: dict[str, Any] = {
             "method": self.method,
             # A count of iterations promises the same plan each time, which a clock would spoil.
             "time_limit": None if "iterations" in given else self.time_limit_seconds,
@@ -99,7 +99,7 @@ class NightlySettings:
     retry_seconds: float = 30.0
     stalled_seconds: float = 30.0
     reconnect_minutes: float = 10.0
-    overdue_minutes: float = 30.0
+    overdue_minutes: float = 15.0
     webhook_url: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:

@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+import signal
 import sys
 from typing import Any
 
@@ -56,5 +57,7 @@ def tdvrp() -> None:
     """Plan deliveries around rush hours, soft time windows and trucks that reload."""
 
 
-def main() -> None:
-    tdvrp(prog_name="tdvrp")
+def main(args: list[str] | None = None) -> None:
+    # As an exception, so that transactions roll back and a run is marked as ended.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    tdvrp(args, prog_name="tdvrp")

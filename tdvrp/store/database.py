@@ -49,7 +49,7 @@ def reach(settings: Settings) -> Engine:
         EmbeddedServer(settings.database.home).start()
     engine = engine_for(database_url(settings))
     with plain_errors(), engine.connect():
-        version = (engine.dialect.server_version_info or (0,))[0]
+        version = int((engine.dialect.server_version_info or (0,))[0])
     if version < OLDEST_SERVER:
         engine.dispose()
         raise TdvrpError(f"The server runs PostgreSQL {version}, and tdvrp needs {OLDEST_SERVER} or later.")

@@ -27,6 +27,7 @@ class DayRows:
     zone_speeds: Rows
     periods: Rows
     current_stops: Rows
+    inputs: dict[str, str | None]  # hashes, by which stale_plans sees a later edit
 
 
 def read_rows(connection: sa.Connection, depot_code: str, day: date) -> DayRows:
@@ -56,6 +57,7 @@ def read_rows(connection: sa.Connection, depot_code: str, day: date) -> DayRows:
         zone_speeds=rows(zone_speeds, sa.true(), "id"),
         periods=rows(periods, is_used, "starts"),
         current_stops=read_current_stops(connection, depot_code, day),
+        inputs=connection.execute(sa.select(sa.func.tdvrp.day_inputs(depot_code, day))).scalar_one(),
     )
 
 

@@ -9,6 +9,7 @@ from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, Engine, text
 
 from tdvrp.model.errors import TdvrpError
+from tdvrp.store import queue_schema, roles
 
 UPGRADE_LOCK = 0x7464_7672_7000  # "tdvrp" in ASCII, to keep clear of a company's own advisory locks
 
@@ -41,7 +42,7 @@ def installed_revision(connection: Connection) -> str | None:
 
 
 def is_current(connection: Connection) -> bool:
-    return installed_revision(connection) == known_revisions()[0]
+    return installed_revision(connection) == known_revisions()[0] and queue_schema.is_current(connection)
 
 
 def upgrade(engine: Engine) -> bool:
@@ -50,7 +51,10 @@ def upgrade(engine: Engine) -> bool:
         connection.execute(text("SELECT pg_advisory_xact_lock(:key)"), {"key": UPGRADE_LOCK})
         was_behind = not is_current(connection)
         if was_behind:
+            queue_schema.upgrade(connection)
             config = _config()
             config.attributes["connection"] = connection
             command.upgrade(config, "head")
+            if roles.are_set_up(connection):
+                roles.grant(connection)
     return was_behind

@@ -42,6 +42,7 @@ def head(day: Day, plan: Plan, options: Options | None) -> Values:
         "opens_at": moment(day.problem.depot.opens),
         "closes_at": moment(day.problem.depot.closes),
         "speeds": _speeds(day, plan),
+        "inputs": day.rows.inputs,
     }
 
 

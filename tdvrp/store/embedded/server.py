@@ -167,6 +167,7 @@ class EmbeddedServer:
             "listen_addresses": "127.0.0.1" if self.loopback_port else "",
             "port": port,
             "unix_socket_directories": folders.socket,
+            "log_checkpoints": "off",
             "cluster_name": folders.spare.name,
         }
         with ExitStack() as files:

@@ -5,7 +5,7 @@ from tdvrp.store.tables.history import audit
 from tdvrp.store.tables.inputs import actuals, customers, depots, orders, time_windows, vehicles
 from tdvrp.store.tables.outputs import breaks, penalties, plans, stops, tours, trips, unserved
 from tdvrp.store.tables.road_cache import road_faults, road_points
-from tdvrp.store.tables.runs import runs
+from tdvrp.store.tables.runs import last_edits, runs
 from tdvrp.store.tables.travel import roads, sites, speed_periods, speed_profiles, zone_speeds
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "breaks",
     "customers",
     "depots",
+    "last_edits",
     "metadata",
     "orders",
     "penalties",

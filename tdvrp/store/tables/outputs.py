@@ -91,6 +91,7 @@ plans = sa.Table(
         "Speeds on most of its legs, over the depot's hours: a list of {starts_at, ends_at, factor}.",
         default="'[]'",
     ),
+    column("inputs", JSONB, "A hash of each kind of input as it was read, for stale_plans."),
     sa.Index(
         "plans_must_have_one_current_for_a_depot_day",
         "depot",

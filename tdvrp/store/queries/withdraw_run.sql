@@ -1,0 +1,1 @@
+DELETE FROM tdvrp.runs WHERE id = :id RETURNING id
