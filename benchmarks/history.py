@@ -15,12 +15,10 @@ import click
 import sqlalchemy as sa
 from rich.progress import track
 
+from benchmarks.scratch import scratch_database
 from tdvrp.cli.printing import print_table
 from tdvrp.report import write_report
 from tdvrp.settings import Settings
-from tdvrp.store import migrate
-from tdvrp.store.database import engine_for
-from tdvrp.store.embedded import EmbeddedServer
 
 FIRST_DAY = date(2026, 1, 1)
 REPEATS = 3
@@ -78,17 +76,11 @@ def measure(engine: sa.Engine, depot: str | None, first: date, last: date, out: 
 @click.option("--depots", default=10, type=click.IntRange(1), show_default=True)
 def main(days: int, depots: int) -> None:
     last = FIRST_DAY + timedelta(days - 1)
-    with tempfile.TemporaryDirectory() as folder:
-        server, out = EmbeddedServer(Path(folder)), Path(folder) / "report.html"
-        server.start()
-        try:
-            engine = engine_for(server.url())
-            migrate.upgrade(engine)
-            fill(engine, days, depots)
-            month = measure(engine, "D1", last - timedelta(30), last, out)
-            whole = measure(engine, None, FIRST_DAY, last, out)
-        finally:
-            server.stop()
+    with scratch_database() as engine, tempfile.TemporaryDirectory() as folder:
+        out = Path(folder) / "report.html"
+        fill(engine, days, depots)
+        month = measure(engine, "D1", last - timedelta(30), last, out)
+        whole = measure(engine, None, FIRST_DAY, last, out)
     print_table(
         f"{days} days, {depots} depots, 1,000 orders each: median of {REPEATS} runs, in ms",
         ["Question", ">A depot's month", ">Everything"],

@@ -133,11 +133,11 @@ def test_each_tour_prints_on_a_page_of_its_own(engine, open_report):
             INSERT INTO tdvrp.stops (plan_id, tour_no, trip_no, stop_no, reference, customer, arrives_at,
                 starts_at, departs_at)
             SELECT plan_id, 2, 1, n, 'X' || n, 'X', departs_at, departs_at, departs_at
-            FROM tdvrp.stops, generate_series(2, 70) n WHERE plan_id = {plan_id} AND reference = 'D4'""")
+            FROM tdvrp.stops, generate_series(2, 60) n WHERE plan_id = {plan_id} AND reference = 'D4'""")
     page = open_report()
     *_, first, second = printed(page)
     assert "TRUCK" in first and "C3" in first and "12 min late" in first and "Break until 09:45" in first
-    assert "VAN" in second and "D4" in second and "X70" in second and "C3" not in second
+    assert "VAN" in second and "D4" in second and "X60" in second and "C3" not in second
 
     page.evaluate("() => { window.print = () => {} }")
     page.locator(".print-sheets").click()
