@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -27,11 +27,19 @@ FIGURE_COLUMNS = [f">{title}" for title in FIGURES.values()]
 
 
 def figure(value: float, sign: str = "") -> str:
-    return f"{value:{sign},}" if isinstance(value, int) else f"{value:{sign},.2f}"
+    return f"{value:{sign},}" if isinstance(value, int) else f"{value:{sign}z,.2f}"
 
 
-def figures(head: sa.Row[Any]) -> list[str]:
-    return [figure(getattr(head, name)) for name in FIGURES]
+def figures(head: Mapping[str, Any]) -> list[str]:
+    return [figure(head[name]) for name in FIGURES]
+
+
+def comparison(
+    old_name: str, old: Mapping[str, Any], new_name: str, new: Mapping[str, Any]
+) -> list[list[str]]:
+    """The figures of two rows of `plans`, and their difference."""
+    change = [figure(new[name] - old[name], "+") for name in FIGURES]
+    return [[old_name, *figures(old)], [new_name, *figures(new)], ["Change", *change]]
 
 
 def print_json(document: object) -> None:
@@ -56,7 +64,7 @@ def print_stored(plan: StoredPlan, *, with_stops: bool) -> None:
     print_table(
         f"{head.depot}, {head.delivery_date:%A} {head.delivery_date}: plan {head.id} ({head.method}{state})",
         [">Orders", *FIGURE_COLUMNS],
-        [(figure(head.order_count), *figures(head))],
+        [(figure(head.order_count), *figures(head._asdict()))],
     )
 
 

@@ -1,6 +1,7 @@
 """Writing a plan, and loading one that was written."""
 
 from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 import sqlalchemy as sa
@@ -14,7 +15,7 @@ from tdvrp.store.day_rows import Rows, read_current_stops
 from tdvrp.store.tables.columns import Exact
 
 # Parents before their parts.
-_PARTS = {
+PARTS = {
     tables.tours: plan_rows.tours,
     tables.trips: plan_rows.trips,
     tables.stops: plan_rows.stops,
@@ -29,13 +30,11 @@ def write_plan(connection: sa.Connection, day: Day, plan: Plan, options: Options
     plans = tables.plans
     plan = replace(plan, notices=(*plan.notices, *_locks_set_meanwhile(connection, day, plan)))
     connection.execute(
-        plans.update()
-        .where(plans.c.depot == day.depot.code, plans.c.delivery_date == day.date, plans.c.is_current)
-        .values(is_current=False)
+        plans.update().where(_is_current_for(day.depot.code, day.date)).values(is_current=False)
     )
     head = _rounded(plans, plan_rows.head(day, plan, options))
     plan_id: int = connection.execute(insert_rows(plans, [head]).returning(plans.c.id)).scalar_one()
-    for table, rows_of in _PARTS.items():
+    for table, rows_of in PARTS.items():
         if rows := [_rounded(table, row) | {"plan_id": plan_id} for row in rows_of(day, plan)]:
             connection.execute(insert_rows(table, rows))
     return plan_id
@@ -85,9 +84,18 @@ def load_plan(connection: sa.Connection, plan_id: int) -> StoredPlan:
         table.name: connection.execute(
             sa.select(table).where(table.c.plan_id == plan_id).order_by(*table.primary_key)
         ).all()
-        for table in _PARTS
+        for table in PARTS
     }
     return StoredPlan(head, **parts)
+
+
+def current_head(connection: sa.Connection, depot: str, day: date) -> sa.Row[Any] | None:
+    return connection.execute(sa.select(tables.plans).where(_is_current_for(depot, day))).first()
+
+
+def _is_current_for(depot: str, day: date) -> sa.ColumnElement[bool]:
+    plans = tables.plans
+    return (plans.c.depot == depot) & (plans.c.delivery_date == day) & plans.c.is_current
 
 
 def previous_plan_id(connection: sa.Connection, plan_id: int) -> int | None:

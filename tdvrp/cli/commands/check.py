@@ -29,6 +29,7 @@ def command(day: date | None, depot: str | None, strict: bool, as_json: bool) ->
     with engine.connect() as connection:
         if depot is not None and not find_depot(connection, depot).active:
             click.echo(f"Depot {depot} is not active, so its rows are not checked.", err=True)
+        connection.exec_driver_sql("SET LOCAL jit = off")  # compiling the view takes longer than running it
         problems = connection.execute(query("data_problems"), {"depot": depot, "day": day}).all()
     if as_json:
         print_json([row._asdict() for row in problems])

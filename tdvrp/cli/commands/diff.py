@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from tdvrp.cli.day_flags import PLAN_ID, date_flag, depot_flag
 from tdvrp.cli.printing import print_table
-from tdvrp.cli.showing import FIGURE_COLUMNS, FIGURES, figure, figures, print_json
+from tdvrp.cli.showing import FIGURE_COLUMNS, FIGURES, comparison, print_json
 from tdvrp.model.errors import require
 from tdvrp.settings import load_settings
 from tdvrp.store.changes import Change, changes
@@ -43,10 +43,10 @@ def command(
         pairs = [_named(connection, old, new)] if old else _latest(connection, depot, day)
     compared = [(*pair, changes(*pair, timedelta(minutes=minutes))) for pair in pairs]
     if as_json:
-        print_json([_document(*comparison) for comparison in compared])
+        print_json([_document(*each) for each in compared])
         return
-    for comparison in compared:
-        _print(*comparison)
+    for each in compared:
+        _print(*each)
 
 
 def _named(connection: sa.Connection, old: int, new: int | None) -> tuple[StoredPlan, StoredPlan]:
@@ -73,6 +73,10 @@ def _document(old: StoredPlan, new: StoredPlan, found: list[Change]) -> dict[str
     return {"old": before, "new": after, "changes": [asdict(change) for change in found]}
 
 
+def _name(plan: StoredPlan) -> str:
+    return f"{plan.head.id} ({plan.head.method})"
+
+
 def _print(old: StoredPlan, new: StoredPlan, found: list[Change]) -> None:
     print_table(
         "Orders that changed",
@@ -82,10 +86,7 @@ def _print(old: StoredPlan, new: StoredPlan, found: list[Change]) -> None:
     print_table(
         f"{new.head.depot}, {new.head.delivery_date}",
         ["Plan", *FIGURE_COLUMNS],
-        [
-            *((f"{plan.head.id} ({plan.head.method})", *figures(plan.head)) for plan in (old, new)),
-            ("Change", *(figure(getattr(new.head, n) - getattr(old.head, n), "+") for n in FIGURES)),
-        ],
+        comparison(_name(old), old.head._asdict(), _name(new), new.head._asdict()),
     )
     counts = ", ".join(f"{count:,} {kind}" for kind, count in Counter(c.kind for c in found).items())
     click.echo(f"Orders: {counts}." if found else "No order changed.")

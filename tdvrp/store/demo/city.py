@@ -33,13 +33,19 @@ DISTRICTS = (
 )
 
 # Name, Thai name, share of the shops, minutes of service, skills, and the windows that such shops keep.
-TRADES: tuple[tuple[str, str, int, int, list[str], tuple[str, ...]], ...] = (
+Trade = tuple[str, str, int, int, list[str], tuple[str, ...]]
+TRADES: tuple[Trade, ...] = (
     ("Minimart", "มินิมาร์ท", 8, 6, [], ("07:00-11:00", "09:00-13:00", "12:00-16:00", "14:00-18:00")),
     ("Grocery", "ร้านชำ", 5, 7, [], ("08:00-17:00", "08:00-12:00", "")),
-    ("Cafe", "คาเฟ่", 3, 5, [], ("07:00-08:30", "07:30-09:00", "08:00-09:30")),
+    ("Cafe", "คาเฟ่", 3, 5, [], ("07:00-08:00", "07:30-08:30", "08:00-09:00")),
     ("Kitchen", "ครัว", 3, 8, [], ("09:00-11:00 14:00-16:00", "08:30-10:30 14:30-16:30")),
     ("Fresh Market", "ตลาดสด", 2, 10, ["chilled"], ("07:00-10:00", "08:00-12:00", "13:00-17:00")),
 )
+
+# Shops that want goods before a truck can be there, or after it must turn home: penalties on any day.
+BAKERY: Trade = ("Bakery", "เบเกอรี่", 0, 5, [], ("05:00-06:15",))
+NIGHT_MARKET: Trade = ("Night Market", "ตลาดกลางคืน", 0, 5, [], ("18:55-21:00",))
+AWKWARD = {41: BAKERY, 82: BAKERY, 123: NIGHT_MARKET}
 
 SPEEDS = {
     "city": {"00:00": 1.0, "06:30": 0.7, "07:15": 0.5, "09:30": 0.8, "16:00": 0.5, "19:30": 0.9},
@@ -82,7 +88,7 @@ def _depot(code: str) -> Values:
         "closes": "19:00",
         "loading_minutes": 20,
         "speed_profile": f"{code}-city",
-        "tolerance": 0.2,
+        "tolerance": 0.25,
         "cost_per_km": 6,
         "cost_per_hour": 90,
         "early_cost_per_minute": 2,
@@ -93,7 +99,7 @@ def _depot(code: str) -> Values:
 
 def _fleet(code: str) -> list[Values]:
     rules = {"max_duty_minutes": 720, "break_after_minutes": 240, "break_minutes": 30}
-    kinds = (("pickup", 12, 700, 4, "{}", 500), ("chiller", 3, 900, 5, "{chilled}", 800))
+    kinds = (("pickup", 10, 700, 4, "{}", 500), ("chiller", 4, 900, 5, "{chilled}", 800))
     return [
         {
             "code": f"{code}-{name}",
@@ -117,8 +123,9 @@ def _shops(code: str) -> tuple[list[Values], list[Values]]:
     random = Random(SEED)
     customers, windows = [], []
     for number in range(1, SHOPS + 1):
-        (district, thai_district, *middle, _), *_ = random.choices(DISTRICTS, [d[-1] for d in DISTRICTS])
-        (trade, thai_trade, _, minutes, skills, hours), *_ = random.choices(TRADES, [t[2] for t in TRADES])
+        [(district, thai_district, *middle, _)] = random.choices(DISTRICTS, [d[-1] for d in DISTRICTS])
+        [usual] = random.choices(TRADES, [t[2] for t in TRADES])
+        trade, thai_trade, _, minutes, skills, hours = AWKWARD.get(number, usual)
         position = [round(random.gauss(degrees, 1.2 / KM_A_DEGREE), 5) for degrees in middle]
         name = f"{thai_trade}{thai_district}" if number % 10 == 0 else f"{district} {trade}"
         customers.append(
@@ -132,6 +139,7 @@ def _shops(code: str) -> tuple[list[Values], list[Values]]:
                 "zone": f"{code}-centre" if math.dist(position, CENTRE) * KM_A_DEGREE < CENTRE_KM else None,
                 "service_minutes": minutes,
                 "skills": skills,
+                "tolerance": 1.5 if number in AWKWARD else None,
                 "max_late_minutes": 15 if skills else None,
                 "late_cost_per_minute": 12 if skills else None,
             }

@@ -1,0 +1,45 @@
+"""tdvrp demo"""
+
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tdvrp.cli.day_flags import date_flag
+from tdvrp.cli.planning import plan_and_print
+from tdvrp.cli.solving import solver_flags
+from tdvrp.model import Options
+from tdvrp.report import write_report
+from tdvrp.settings import load_settings
+from tdvrp.store.database import connect
+from tdvrp.store.demo import fill_demo
+
+
+@click.command("demo")
+@date_flag
+@click.option(
+    "--out",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Where to write the report. Default: demo-report.html under TDVRP_HOME.",
+)
+@solver_flags
+def command(day: date | None, out: Path | None, flags: dict[str, Any], as_json: bool) -> None:
+    """Fill the database with a generated city, plan tomorrow, and show the result.
+
+    The demo has a depot of its own. It adds rows, and never changes or deletes one.
+    """
+    settings = load_settings()
+    Options(**flags)  # refuses a mistyped flag before any row is added
+    engine = connect(settings)
+    with engine.begin() as connection:
+        depot, day = fill_demo(connection, day)
+    click.echo(f"Planning {day} for {depot}, a generated distributor in Bangkok.", err=True)
+    plan_and_print(engine, settings, [(depot, day)], flags, as_json=as_json)
+    if out is None:
+        settings.database.home.mkdir(parents=True, exist_ok=True)
+        out = settings.database.home / "demo-report.html"
+    write_report(engine, settings, out, day=day, depot=depot)
+    click.echo(f"Every stop: tdvrp show --depot {depot} --date {day}", err=as_json)
+    click.echo("The tables: tdvrp db shell", err=as_json)
+    click.echo(f"The map and timeline: {out.resolve()}", err=as_json)

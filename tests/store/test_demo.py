@@ -1,0 +1,31 @@
+from datetime import date
+
+from tdvrp.store.demo import fill_demo
+
+QUICK = ("--date", "2099-01-13", "--iterations", "500", "--threads", "1")
+
+
+def test_the_demo_shows_the_rules_and_runs_twice(sql, run_cli, tmp_path):
+    page = tmp_path / "demo.html"
+    for _ in range(2):
+        result = run_cli("demo", *QUICK, "--out", page)
+        assert result.exit_code == 0, result.output
+    assert result.stdout.rstrip().endswith(str(page))
+    assert "Demo distributor" in page.read_text(encoding="utf-8")
+    assert sql("SELECT order_count, unserved, late + early BETWEEN 1 AND 30 FROM current_plans") == [
+        (205, 0, True)
+    ]
+    assert sql("SELECT max(trip_no) > 1, max(load_no) FROM stops") == [(True, 2)]
+    assert sql("SELECT count(*) FROM data_problems") == [(0,)]
+
+
+def test_the_demo_leaves_a_users_rows_alone_even_under_its_own_name(sql, yard, engine):
+    sql("UPDATE depots SET code = 'DEMO'; UPDATE vehicles SET code = 'DEMO2-pickup'")
+    [(start,)] = sql("SELECT max(id) FROM audit")
+    for day in (date(2099, 1, 13), date(2099, 1, 13), date(2099, 1, 14)):
+        with engine.begin() as connection:
+            assert fill_demo(connection, day) == ("DEMO3", day)
+    assert sql(f"SELECT DISTINCT operation, after::text ~ 'DEMO3' FROM audit WHERE id > {start}") == [
+        ("insert", True)
+    ]
+    assert sql("SELECT count(*) FROM orders") == [(6 + 2 * 205,)]
