@@ -3,22 +3,18 @@
 python -m benchmarks.day_io [--days 365]
 """
 
-import tempfile
 from datetime import timedelta
-from pathlib import Path
 
 import click
 import sqlalchemy as sa
 
 from benchmarks.history import FIRST_DAY, REPEATS, fill, milliseconds
+from benchmarks.scratch import scratch_database
 from tdvrp.cli.printing import print_table
 from tdvrp.model import Options
 from tdvrp.settings import RoadSettings
 from tdvrp.solver import solve
-from tdvrp.store import migrate
-from tdvrp.store.database import engine_for
 from tdvrp.store.day import Day, read_day
-from tdvrp.store.embedded import EmbeddedServer
 from tdvrp.store.plans import write_plan
 
 DEPOTS = 10
@@ -68,21 +64,14 @@ def add_orders(engine: sa.Engine, days_later: range) -> None:
 @click.command()
 @click.option("--days", default=365, type=click.IntRange(1), show_default=True)
 def main(days: int) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        server = EmbeddedServer(Path(folder))
-        server.start()
-        try:
-            engine = engine_for(server.url())
-            migrate.upgrade(engine)
-            with engine.begin() as connection:
-                connection.exec_driver_sql(CITIES)
-            add_orders(engine, range(days, days + 1))
-            empty = measure(engine, days)
-            fill(engine, days, DEPOTS)
-            add_orders(engine, range(days))
-            full = measure(engine, days)
-        finally:
-            server.stop()
+    with scratch_database() as engine:
+        with engine.begin() as connection:
+            connection.exec_driver_sql(CITIES)
+        add_orders(engine, range(days, days + 1))
+        empty = measure(engine, days)
+        fill(engine, days, DEPOTS)
+        add_orders(engine, range(days))
+        full = measure(engine, days)
     print_table(
         f"A day of 1,000 orders: median of {REPEATS} runs",
         ["History", ">Reading, ms", ">Writing, ms", ">Statements"],

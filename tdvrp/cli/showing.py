@@ -48,6 +48,17 @@ def print_json(document: object) -> None:
 
 def print_stored(plan: StoredPlan, *, with_stops: bool) -> None:
     """What needs attention comes last, with the totals, where it stays in view."""
+    print_parts(plan, with_stops=with_stops)
+    head = plan.head
+    state = "" if head.is_current else ", superseded"
+    print_table(
+        f"{head.depot}, {head.delivery_date:%A} {head.delivery_date}: plan {head.id} ({head.method}{state})",
+        [">Orders", *FIGURE_COLUMNS],
+        [(figure(head.order_count), *figures(head._asdict()))],
+    )
+
+
+def print_parts(plan: StoredPlan, *, with_stops: bool) -> None:
     if with_stops:
         _print_stops(plan)
     _print_tours(plan)
@@ -57,15 +68,8 @@ def print_stored(plan: StoredPlan, *, with_stops: bool) -> None:
         ["Order", "Customer", "Reason", "What would fix it"],
         [(row.reference, _customer(row), row.reason, row.detail) for row in plan.unserved],
     )
-    head = plan.head
-    for notice in head.notices:
+    for notice in plan.head.notices:
         click.echo(f"Notice: {notice}\n")
-    state = "" if head.is_current else ", superseded"
-    print_table(
-        f"{head.depot}, {head.delivery_date:%A} {head.delivery_date}: plan {head.id} ({head.method}{state})",
-        [">Orders", *FIGURE_COLUMNS],
-        [(figure(head.order_count), *figures(head._asdict()))],
-    )
 
 
 def _grouped(rows: Rows, *keys: str) -> dict[tuple[int, ...], list[sa.Row[Any]]]:

@@ -5,6 +5,8 @@ from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
+from tdvrp.model.errors import InputError
+
 MINUTE = timedelta(minutes=1)
 DAY = timedelta(days=1)
 
@@ -37,7 +39,13 @@ class Clock:
         return (self._when_clocks_reach(time_of_day) - self._midnight) / MINUTE
 
     def moment(self, minutes: float) -> datetime:
-        return (self._midnight + timedelta(minutes=minutes)).astimezone(self.zone)
+        try:
+            return (self._midnight + timedelta(minutes=minutes)).astimezone(self.zone)
+        except OverflowError:
+            raise InputError(
+                f"A time {minutes:,.0f} minutes into {self.day} is off the calendar. "
+                "Look for a mistyped number of minutes or speed factor."
+            ) from None
 
     def label(self, moment: datetime) -> str:
         """To the nearest minute, like 08:30, or 02:00+1 for the next morning."""
@@ -48,8 +56,8 @@ class Clock:
     def write(self, minutes: float) -> str:
         try:
             return self.label(self.moment(minutes))
-        except OverflowError:
-            return "the end of time" if minutes > 0 else "the start of the day"
+        except (InputError, OverflowError):
+            return f"minute {minutes:,.0f}"
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Writing a plan, and loading one that was written."""
 
+from collections import namedtuple
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -15,7 +16,7 @@ from tdvrp.store.day_rows import Rows, read_current_stops
 from tdvrp.store.tables.columns import Exact
 
 # Parents before their parts.
-PARTS = {
+_PARTS = {
     tables.tours: plan_rows.tours,
     tables.trips: plan_rows.trips,
     tables.stops: plan_rows.stops,
@@ -34,7 +35,7 @@ def write_plan(connection: sa.Connection, day: Day, plan: Plan, options: Options
     )
     head = _rounded(plans, plan_rows.head(day, plan, options))
     plan_id: int = connection.execute(insert_rows(plans, [head]).returning(plans.c.id)).scalar_one()
-    for table, rows_of in PARTS.items():
+    for table, rows_of in _PARTS.items():
         if rows := [_rounded(table, row) | {"plan_id": plan_id} for row in rows_of(day, plan)]:
             connection.execute(insert_rows(table, rows))
     return plan_id
@@ -84,13 +85,31 @@ def load_plan(connection: sa.Connection, plan_id: int) -> StoredPlan:
         table.name: connection.execute(
             sa.select(table).where(table.c.plan_id == plan_id).order_by(*table.primary_key)
         ).all()
-        for table in PARTS
+        for table in _PARTS
     }
     return StoredPlan(head, **parts)
 
 
+def unstored(day: Day, plan: Plan) -> StoredPlan:
+    """The plan as it would read once stored, with no id."""
+
+    def as_rows(table: sa.Table, rows: list[plan_rows.Values]) -> list[Any]:
+        names = list(rows[0]) if rows else []
+        row_type = namedtuple("row_type", names)  # type: ignore[misc]
+        return [row_type(**_rounded(table, row)) for row in rows]
+
+    [head] = as_rows(tables.plans, [{"id": None, "is_current": False} | plan_rows.head(day, plan, None)])
+    return StoredPlan(head, **{t.name: as_rows(t, rows_of(day, plan)) for t, rows_of in _PARTS.items()})
+
+
 def current_head(connection: sa.Connection, depot: str, day: date) -> sa.Row[Any] | None:
     return connection.execute(sa.select(tables.plans).where(_is_current_for(depot, day))).first()
+
+
+def changed_inputs(connection: sa.Connection, plan_id: int) -> list[str]:
+    """The kinds of input that were edited since a current plan was made."""
+    stale = sa.text("SELECT changed FROM tdvrp.stale_plans WHERE plan_id = :plan_id")
+    return connection.scalar(stale, {"plan_id": plan_id}) or []
 
 
 def _is_current_for(depot: str, day: date) -> sa.ColumnElement[bool]:

@@ -9,26 +9,33 @@ import click
 import sqlalchemy as sa
 
 from tdvrp.cli.day_flags import date_flag, depot_flag
-from tdvrp.cli.printing import print_plan, print_table
+from tdvrp.cli.printing import print_table
 from tdvrp.cli.sheet_flags import echo_lines, sheet_flags
-from tdvrp.cli.showing import FIGURE_COLUMNS, FIGURES, comparison, print_json
-from tdvrp.files.routes import ROUTES, routes_from
+from tdvrp.cli.showing import (
+    FIGURE_COLUMNS,
+    FIGURES,
+    comparison,
+    figures,
+    plan_document,
+    print_json,
+    print_parts,
+)
+from tdvrp.files.routes import ROUTES, depot_day_of, routes_from
 from tdvrp.files.sheets import Reading, Table, read_table
 from tdvrp.model import InputError, Plan
 from tdvrp.nightly import adopt_plan
 from tdvrp.settings import load_settings
 from tdvrp.solver import evaluate
-from tdvrp.store import plan_rows
 from tdvrp.store.database import connect
 from tdvrp.store.day import Day, read_day
 from tdvrp.store.depot_days import one_day
-from tdvrp.store.plans import PARTS, current_head
+from tdvrp.store.plans import StoredPlan, current_head, unstored
 
 
 @click.command("evaluate")
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @date_flag
-@depot_flag("the only one that has orders")
+@depot_flag("the sheet's, or the only one that has orders")
 @click.option("--adopt", is_flag=True, help="Store the routes as the current plan, if they break no rule.")
 @click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 @sheet_flags
@@ -38,14 +45,15 @@ def command(
     """Time and price routes made by hand, and list the rules they break.
 
     FILE is a CSV or Excel sheet with a row for each stop, in sequence, and the columns vehicle, trip
-    and order. A column tour tells apart vehicles of one kind.
+    and order. A column tour tells apart vehicles of one kind. Columns depot and delivery_date, as
+    tdvrp export writes them, stand in for --depot and --date.
     """
     table = read_table(file, ROUTES, reading)
     echo_lines(table.describe(), err=True)
     settings = load_settings()
     engine = connect(settings)
     with engine.connect() as connection:
-        depot, day = one_day(connection, depot, day)
+        depot, day = one_day(connection, *depot_day_of(table, depot, day))
         current = current_head(connection, depot, day)
     verdict = _judge(table, read_day(engine, depot, day, settings.roads))
     plan_id = None
@@ -55,10 +63,18 @@ def command(
             depot, day, lambda latest: _judge(table, latest).valid_plan(), engine=engine, settings=settings
         )
         plan_id, verdict = adopted.plan_id, Verdict(adopted.day, adopted.plan, [])
+    by_hand = unstored(verdict.day, verdict.plan)
     if as_json:
-        print_json(_document(verdict, current) | {"adopted_as": plan_id})
+        beside = current and {name: getattr(current, name) for name in ("id", *FIGURES)}
+        judged = {
+            "id": plan_id,
+            "is_current": bool(plan_id),
+            "broken_rules": verdict.broken,
+            "current": beside,
+        }
+        print_json(plan_document(by_hand) | judged)
     else:
-        _print(verdict, current)
+        _print(by_hand, verdict.broken, current)
     if adopt:
         verdict.valid_plan()
         click.echo(f"Adopted as plan {plan_id}.", err=as_json)
@@ -77,30 +93,15 @@ class Verdict:
 
 
 def _judge(table: Table, day: Day) -> Verdict:
-    return Verdict(day, *evaluate(day.problem, routes_from(table, day.problem)))
+    return Verdict(day, *evaluate(day.problem, routes_from(table, day.problem, day.date)))
 
 
-def _document(verdict: Verdict, current: sa.Row[Any] | None) -> dict[str, Any]:
-    day, plan = verdict.day, verdict.plan
-    head = plan_rows.head(day, plan, None)
-    return {
-        "depot": day.depot.code,
-        "delivery_date": day.date,
-        "broken_rules": verdict.broken,
-        "notices": head["notices"],
-        "summary": {name: head[name] for name in FIGURES},
-        "current": current and {name: getattr(current, name) for name in ("id", *FIGURES)},
-        **{table.name: rows_of(day, plan) for table, rows_of in PARTS.items()},
-    }
-
-
-def _print(verdict: Verdict, current: sa.Row[Any] | None) -> None:
-    day, plan = verdict.day, verdict.plan
-    head = plan_rows.head(day, plan, None)
-    print_plan(day.problem, plan)
+def _print(by_hand: StoredPlan, broken: list[str], current: sa.Row[Any] | None) -> None:
+    print_parts(by_hand, with_stops=True)
+    head = by_hand.head._asdict()
+    rows = [["By hand", *figures(head)]]
     if current:
-        rows = comparison(f"Plan {current.id}", current._asdict(), "By hand", head)
-        print_table("Beside the current plan", ["", *FIGURE_COLUMNS], rows)
-    echo_lines([f"Notice: {notice}" for notice in head["notices"]])
-    click.echo("The routes break these rules:" if verdict.broken else "The routes break no rule.")
-    echo_lines([f"- {rule}" for rule in verdict.broken])
+        rows = comparison(f"Current: plan {current.id}", current._asdict(), "By hand", head)
+    print_table(f"{head['depot']}, {head['delivery_date']}", ["", *FIGURE_COLUMNS], rows)
+    click.echo("The routes break these rules:" if broken else "The routes break no rule.")
+    echo_lines([f"- {rule}" for rule in broken])

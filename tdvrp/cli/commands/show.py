@@ -10,7 +10,7 @@ from tdvrp.model.errors import require
 from tdvrp.settings import load_settings
 from tdvrp.store.database import connect
 from tdvrp.store.depot_days import current_plan_ids
-from tdvrp.store.plans import load_plan
+from tdvrp.store.plans import changed_inputs, load_plan
 
 
 @click.command("show")
@@ -26,8 +26,11 @@ def command(day: date | None, depot: str | None, plan_id: int | None, summary: b
     with connect(load_settings()).connect() as connection:
         ids = [plan_id] if plan_id else current_plan_ids(connection, depot, day)
         plans = [load_plan(connection, each) for each in ids]
+        changed = {each: changed_inputs(connection, each) for each in ids}
     if as_json:
         print_json([plan_document(plan) for plan in plans])
         return
     for plan in plans:
         print_stored(plan, with_stops=not summary)
+        if kinds := ", ".join(changed[plan.head.id]):
+            click.echo(f"Stale: edited since this plan was made: {kinds}. Renew it with tdvrp plan.\n")
