@@ -9,16 +9,25 @@ from rich.text import Text
 
 from tdvrp.model import Plan, Problem, Stop, penalty
 
+CONTROLS = dict.fromkeys([*range(0x20), *range(0x7F, 0xA0)], " ")
+
+
+def plain(text: str) -> str:
+    """Users' text without control characters, which a terminal would obey."""
+    return text.translate(CONTROLS)
+
 
 def print_table(title: str, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Cells are plain text, never markup. A column whose name starts with > is aligned right."""
-    table = Table(title=Text(title, "bold"), title_justify="left", box=box.SIMPLE_HEAD, collapse_padding=True)
+    table = Table(
+        title=Text(plain(title), "bold"), title_justify="left", box=box.SIMPLE_HEAD, collapse_padding=True
+    )
     for column in columns:
         table.add_column(
-            Text(column.lstrip(">")), justify="right" if column[:1] == ">" else "left", overflow="fold"
+            Text(plain(column.lstrip(">"))), justify="right" if column[:1] == ">" else "left", overflow="fold"
         )
     for row in rows:
-        table.add_row(*(Text("" if cell is None else str(cell)) for cell in row))
+        table.add_row(*(Text("" if cell is None else plain(str(cell))) for cell in row))
     console = Console()
     if not console.is_terminal:
         console.width = 120

@@ -11,6 +11,7 @@ import click
 import rich.progress
 from rich.console import Console
 
+from tdvrp.cli.printing import plain
 from tdvrp.model import METHODS, Progress, Weights
 
 COMPILING = "Compiling the solver. This takes up to a minute, once, and is outside the time limit."
@@ -118,7 +119,7 @@ def watching(label: str) -> Iterator[Watch]:
         redirect_stdout=False,
         disable=not console.is_terminal,
     )
-    watch = Watch(label, bar)
+    watch = Watch(plain(label), bar)
 
     def interrupt(*_: object) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)
