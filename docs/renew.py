@@ -27,8 +27,8 @@ over. A row needs only the columns in **bold**.
 
 | What | How it is written |
 |---|---|
-| time of day | An `interval` on the depot's wall clock: `'08:30'`. `'26:00'` is 02:00 the next morning, and a \
-range that closes before it opens runs past midnight. |
+| time of day | An `interval` on the depot's wall clock: `'08:30'`. `'26:00'` is 02:00 the next morning, \
+and a range that closes before it opens runs past midnight. |
 | weekday | 1 for Monday to 7 for Sunday. Rows with no weekday hold on days with none of their own. |
 | moment | A `timestamptz`. For the depot's clock, write `starts_at AT TIME ZONE timezone`. |
 | distance, duration | Kilometres and minutes. |

@@ -21,6 +21,7 @@ _FILTERS = (
     "cause",
     "counted",
     "duration",
+    "hours",
     "long_date",
     "money",
     "number",

@@ -60,6 +60,10 @@ def duration(minutes: float) -> str:
     return "<1 min" if minutes < 1 else f"{math.floor(minutes + 0.5):,} min"
 
 
+def hours(minutes: float) -> str:
+    return "{}:{:02}".format(*divmod(round(minutes), 60))
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -26,6 +26,12 @@ class TourSheet:
     stops: Sequence[Row]
     breaks: Sequence[Row]
 
+    @property
+    def fill(self) -> float | None:
+        """As in the view fleet_use."""
+        room = (self.head.capacity or 0) * len(self.trips)
+        return self.head.delivered / room if room else None
+
     def stops_of(self, trip: Row) -> list[Row]:
         return [stop for stop in self.stops if stop.trip_no == trip.trip_no]
 
@@ -40,10 +46,10 @@ class Dispatch:
 
 @dataclass(frozen=True)
 class Doubts:
-    """What the data says now about a plan's depot and day."""
+    """What the data says now: the problems of a plan's depot and day, and which inputs have `changed`."""
 
     problems: Sequence[Row]
-    is_stale: bool
+    changed: Sequence[str]
 
 
 def snapshot(engine: sa.Engine) -> sa.Connection:
@@ -58,9 +64,10 @@ def dispatches(connection: sa.Connection, depot: str | None, day: date | None) -
 
 def doubts(connection: sa.Connection, plan: Dispatch) -> Doubts:
     depot_day = {"depot": plan.head.depot, "day": plan.head.delivery_date}
+    changes = sa.text("SELECT changed FROM tdvrp.stale_plans WHERE plan_id = :id")
     return Doubts(
         problems=connection.execute(query("data_problems"), depot_day).all(),
-        is_stale=False,
+        changed=connection.scalar(changes, {"id": plan.head.id}) or [],
     )
 
 

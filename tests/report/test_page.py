@@ -6,6 +6,8 @@ from datetime import date, timedelta
 
 import pytest
 
+from tdvrp.nightly import plan_day
+from tdvrp.store.demo import fill_demo
 from tdvrp.store.depot_days import tomorrow
 from tdvrp.store.period import read_period
 from tests.report.stored import DAY, store_day
@@ -68,6 +70,20 @@ def test_data_problems_come_before_the_map(engine, report):
     page = report("--date", DAY)
     assert page.index("NOWHERE") < page.index('class="map"')
     assert "OTHERS" not in page
+
+
+def test_a_real_plan_keeps_its_names_after_an_edit_and_says_it_is_stale(engine, report):
+    with engine.begin() as connection:
+        depot, day = fill_demo(connection)
+    plan = plan_day(depot, day, engine=engine, iterations=50, threads=1).plan
+    fresh = report()
+    with engine.begin() as connection:
+        connection.exec_driver_sql("DELETE FROM tdvrp.orders; UPDATE tdvrp.customers SET name = 'Renamed'")
+    stale = report()
+    assert "out of date" not in fresh and "Edited since it was made: " in stale
+    assert map_data(stale) == map_data(fresh)
+    assert stale.count('<tr class="call">') == sum(len(list(tour.stops)) for tour in plan.tours)
+    assert stale.count('class="mark late"') == plan.summary.late
 
 
 def test_a_plan_with_no_tours_has_a_page(engine, report):

@@ -12,8 +12,11 @@ class Board {
         row.querySelector(".label").scrollIntoView({ block: "nearest" });
       });
     }
-    for (const miss of day.querySelectorAll(".misses [data-tour]")) {
-      miss.addEventListener("click", () => this.choose(Number(miss.dataset.tour)));
+    for (const line of day.querySelectorAll("tr[data-tour]")) {
+      line.addEventListener("click", () => {
+        this.choose(Number(line.dataset.tour));
+        this.find(".chosen").scrollIntoView({ block: "nearest" });
+      });
     }
     this.find(".show-all").addEventListener("click", () => this.choose(null));
     this.find(".print-sheets").addEventListener("click", () => this.printSheets(null));
@@ -35,6 +38,7 @@ class Board {
     }
     const sheet = this.find(`.sheets [data-tour="${number}"]`);
     this.find(".listing").replaceChildren(...(sheet ? [sheet.cloneNode(true)] : []));
+    this.find(".chosen").scrollTop = 0;
     this.find(".chosen .hint").hidden = Boolean(sheet);
     this.find(".chosen .actions").hidden = !sheet;
     this.map.choose(number);
