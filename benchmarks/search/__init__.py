@@ -1,0 +1,1 @@
+"""The search beside other open solvers, in the same seconds on the same machine."""
