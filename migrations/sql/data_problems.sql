@@ -38,7 +38,7 @@ misplaced AS (
         WHEN depot_is_lost THEN NULL
         WHEN km > 50 AND km_if_swapped < km / 5 AND abs(longitude) <= 90 THEN 'swapped_location'
         -- Far beyond the depot's other customers, or too far to drive there and back at 100 km/h.
-        WHEN km > 100 AND (km > 10 * usual_km OR km > 50 * hours_open) AND NOT has_roads THEN 'far_from_depot'
+        WHEN km > 50 AND (km > 10 * usual_km OR km > 50 * hours_open) AND NOT has_roads THEN 'far_from_depot'
     END AS kind
     FROM places
     JOIN (
