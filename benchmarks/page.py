@@ -21,6 +21,7 @@ from tdvrp.report import write_report
 from tdvrp.settings import Settings
 
 DAY = date(2027, 1, 12)
+FLAGS = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND"]
 PAINTED = "() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 
 
@@ -34,7 +35,7 @@ def fill(engine: sa.Engine, stops: int) -> None:
 
 def browse(file: Path) -> dict[str, float]:
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"])
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
         page = browser.new_page(offline=True, viewport={"width": 1440, "height": 900})
         opening = milliseconds(lambda: (page.goto(file.resolve().as_uri()), page.evaluate(PAINTED)))
         rows = cycle(page.locator(".row .label").all())

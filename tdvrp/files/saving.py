@@ -9,7 +9,7 @@ from tdvrp.model.errors import InputError
 
 def save(path: Path, content: bytes) -> None:
     """A full disk leaves the file that was there."""
-    target = path.resolve()
+    target = Path(os.path.realpath(path))
     draft = target.with_name(f".tdvrp-{os.getpid()}.part")
     try:
         draft.write_bytes(content)

@@ -40,8 +40,8 @@ class Timeline:
     """The axis runs in real time from a whole hour of the depot's, so a clock change shows in its labels."""
 
     def __init__(self, plan: Dispatch) -> None:
-        first = min(tour.trips[0].loads_at for tour in plan.tours)
-        last = max(tour.head.returns_at for tour in plan.tours)
+        shown = [moment.astimezone(UTC) for tour in plan.tours for moment in _must_show(tour)]
+        first, last = min(shown), max(shown)
         on_the_hour = first.astimezone(plan.clock.zone).replace(minute=0, second=0, microsecond=0)
         self.starts = on_the_hour.astimezone(UTC)
         length = max(math.ceil((last - self.starts) / _HOUR), 1)
@@ -60,6 +60,16 @@ class Timeline:
 
     def _share(self, moment: datetime) -> float:
         return min(max((moment - self.starts) / (self.ends - self.starts), 0.0), 1.0)
+
+
+def _must_show(tour: TourSheet) -> Iterator[datetime]:
+    """The whole duty, and a little of each missed window, which may lie outside it."""
+    yield from (tour.trips[0].loads_at, tour.head.returns_at)
+    for stop in tour.stops:
+        if stop.late_minutes:
+            yield stop.window_closes_at - _HOUR / 4
+        if stop.early_minutes:
+            yield stop.window_opens_at + _HOUR / 4
 
 
 def _rush_hours(plan: Row) -> Iterator[RushHour]:

@@ -59,6 +59,15 @@ def test_the_axis_has_whole_hours_in_a_half_hour_zone(engine, report):
     assert axis(report("--date", DAY)) == ["07:00", "08:00", "09:00", "10:00", "11:00", "12:00"]
 
 
+def test_the_axis_reaches_a_missed_window_that_opens_after_the_last_return(engine, report):
+    store_day(engine)
+    with engine.begin() as connection:
+        connection.exec_driver_sql(f"""SET LOCAL session_replication_role = replica;
+            UPDATE tdvrp.stops SET window_opens_at = '{DAY} 13:00+07', window_closes_at = '{DAY} 15:00+07'
+            WHERE reference = 'C3'""")
+    assert axis(report("--date", DAY))[-1] == "14:00"
+
+
 def test_data_problems_come_before_the_map(engine, report):
     store_day(engine)
     with engine.begin() as connection:
