@@ -33,7 +33,7 @@ def save(database: Engine, engine: str, network: Network, fresh: Mask) -> None:
     heard = np.flatnonzero(fresh.any(axis=0) | fresh.any(axis=1))
     if len(heard) == 0:
         return
-    with database.begin() as connection:
+    with queries.remembering(database) as connection:
         queries.run(connection, "lock_cache", {})
         latitudes, longitudes = np.array(network.points)[heard].T.tolist()
         points = {"engine": engine, "latitudes": latitudes, "longitudes": longitudes}

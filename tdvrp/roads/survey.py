@@ -95,7 +95,7 @@ class Survey:
         """Keep `faults` for `data_problems`, in place of what was known against these sites."""
         at_fault = sorted((self._sites[index], problem) for index, problem in faults.items())
         heard = [k for k, point in self._point_of.items() if not np.isnan(self._network.snap_metres[point])]
-        with self._database.begin() as connection:
+        with queries.remembering(self._database) as connection:
             queries.run(
                 connection,
                 "record_faults",

@@ -165,3 +165,11 @@ def test_a_depot_off_the_roads_has_its_legs_estimated(find_legs, store_sites, st
     found = find_legs(sites, osrm_url=stand_in.url)
     assert (found.obstacles, found.estimated) == ({}, 4)
     assert found.notices[0].startswith(problems(engine)[0])
+
+
+def test_someone_who_may_only_read_still_gets_the_engines_legs(find_legs, stand_in, engine):
+    with engine.begin() as connection:
+        connection.execute(sa.text("SET default_transaction_read_only = on"))
+    for _ in range(2):
+        assert find_legs(city(3), osrm_url=stand_in.url).km == pytest.approx(grid_km(city(3)), rel=1e-6)
+        assert len(legs_asked(stand_in)) == 6

@@ -51,6 +51,8 @@ def test_what_is_no_time_is_refused(cell):
         (["0900", "1200"], "hhmm"),
         (["800", "1730"], "hhmm"),
         ([0.3333333, 0.5], "days"),
+        (["46400.25"], "days"),
+        (["28800", "43200"], "seconds"),
     ],
 )
 def test_a_column_explains_its_plain_numbers(cells, unit):
@@ -93,6 +95,10 @@ def test_a_window_in_one_cell(cell, opens, closes):
 )
 def test_dates_in_their_usual_spellings(cell):
     assert parse_date(cell, "dmy") == date(2027, 1, 13)
+
+
+def test_a_date_time_cell_that_lost_its_format():
+    assert parse_time("46400.25", "days", "dmy")[:2] == (360, date(2027, 1, 13))
 
 
 def test_a_buddhist_leap_day_is_judged_by_the_common_year():

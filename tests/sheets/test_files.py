@@ -186,6 +186,7 @@ def test_every_bad_cell_is_listed_with_its_place(read):
         (b"\xd0\xcf\x11\xe0" + bytes(600), {}, "cannot be read as a workbook"),
         (b"%PDF-1.4\x00\x01\x02 and so on, and so on, and so on", {}, "not a CSV or Excel file"),
         ("order\nร้านสมชาย\n".encode() + b"\xff", {}, "line 3.*--encoding"),
+        ("X1,5\nX2,6", {"columns": {"reference": "A", "quantity": "B"}}, "Add a header row"),
         ("order\nA", {"encoding": "hex"}, "unknown"),
         ("order\nA", {"columns": {"weight": "kg"}}, "the fields of orders"),
         ("order\nA", {"columns": {"quantity": "kg"}}, 'no column "kg"'),

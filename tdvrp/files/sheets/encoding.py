@@ -112,10 +112,9 @@ def _code_page(words: list[bytes]) -> str | None:
         odd = sum(bool(_NOT_WESTERN.search(word.decode("cp1252", "replace"))) for word in words)
         return "windows-1252" if odd <= len(words) / 10 else None
     thai = b" ".join(foreign).decode("cp874", "replace")
-    is_thai = (
-        len(_NOT_THAI.findall(thai)) <= len(thai) / 100
-        and len(_THAI_CONSONANT.findall(thai)) >= len(thai) / 3
-    )
+    is_thai = len(_NOT_THAI.findall(thai)) <= len(thai) / 100 and len(
+        _THAI_CONSONANT.findall(thai)
+    ) >= 0.3 * (len(thai) - thai.count(" "))
     return "windows-874" if is_thai else None
 
 

@@ -16,6 +16,7 @@ _FILLERS = frozenset(
 )
 _REMARK = re.compile(r"\(.*?\)|\[.*?\]")
 _MISSPELT = 0.87  # one wrong letter in eight
+_MOST_COLUMNS = 250  # beyond these, only --map finds a column
 _BY_HAND = (-1, 0)
 
 
@@ -93,15 +94,15 @@ class Matcher:
 
     def _matches(self, field: Field, titles: list[str]) -> Iterator[Match]:
         if field.name not in self._by_hand:
-            for column, title in enumerate(titles[:1000]):
-                if title and (match := self._match(field, title, column)):
+            for column, title in enumerate(titles[:_MOST_COLUMNS]):
+                if title and not title[0].isdigit() and (match := self._match(field, title, column)):
                     yield match
         elif (named := _find_column(self._by_hand[field.name], titles)) is not None:
             yield Match(_BY_HAND, named, _unit(field, words(titles[named]) if titles[named:] else ()))
 
     def _match(self, field: Field, title: str, column: int) -> Match | None:
         names, said = self._names[field.name], words(title)
-        if not said or len(said) > 10 or said[0].isdigit():
+        if not said or len(said) > 10:
             return None
         unit, whole = _unit(field, said), "".join(said)
         if whole in names:

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from tdvrp.files.sheets.layout import Cell, DecimalMark, Unreadable, quoted
 
 LARGEST = 1e9
+SMALLEST = 1e-6  # of amounts that must be above 0
 _GAP = "[ '\u2019]"
 _EXPONENT = r"(?:[eE][+-]?\d{1,3})?"
 _PLAIN = re.compile(r"-?\d{1,9}(?:\.\d+)?")

@@ -5,7 +5,7 @@ import unicodedata
 from typing import Any, cast
 
 from tdvrp.files.sheets.layout import Cell, Field
-from tdvrp.files.sheets.numbers import LARGEST
+from tdvrp.files.sheets.numbers import LARGEST, SMALLEST
 from tdvrp.files.sheets.values import MAX_CODE
 
 _NOT_A_PLAIN_NUMBER = re.compile(r"[^0-9.-]")
@@ -35,7 +35,7 @@ def _are_plain_texts(texts: list[str]) -> bool:
 
 
 def _in_range(field: Field, cells: list[Any]) -> list[float] | None:
-    amounts = (0, min(field.most, LARGEST))
+    amounts = (SMALLEST if field.positive else 0, min(field.most, LARGEST))
     ranges = {"latitude": (-90, 90), "longitude": (-180, 180), "number": amounts, "minutes": amounts}
     if field.type not in ranges:
         return None
@@ -44,5 +44,4 @@ def _in_range(field: Field, cells: list[Any]) -> list[float] | None:
     except ValueError:
         return None
     least, most = ranges[field.type]
-    is_in_range = all(least <= number <= most for number in numbers)
-    return numbers if is_in_range and not (field.positive and 0 in numbers) else None
+    return numbers if all(least <= number <= most for number in numbers) else None

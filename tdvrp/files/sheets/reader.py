@@ -15,6 +15,7 @@ from tdvrp.files.sheets.headers import Header, Matcher, squeezed
 from tdvrp.files.sheets.layout import Cell, Layout, Reading, Sheet, as_text, quoted
 from tdvrp.files.sheets.limits import HEADER_ROWS, MAX_FILE_MB
 from tdvrp.files.sheets.table import Table
+from tdvrp.files.sheets.times import is_bare
 from tdvrp.files.sheets.workbook import is_workbook, read_workbook
 from tdvrp.model.errors import InputError, require
 
@@ -131,6 +132,11 @@ def _check_header(table: Table, matcher: Matcher) -> None:
             f"{table.place()} has no column for {' or '.join(group)}. Row {header.row} has {found}. "
             f"Name the column with --map {group[0]}=HEADER."
         )
+    titles = [header.titles[match.column] for match in header.matches.values()]
+    require(
+        not any(is_bare(title) and title not in table.reading.columns.values() for title in titles),
+        f"{table.place()}: row {header.row} holds data, not headers. Add a header row above it.",
+    )
     for name, rival in header.rivals.items():
         chosen = header.matches[name]
         require(

@@ -1,6 +1,7 @@
 """Times of day, date-times and windows."""
 
 import re
+import statistics
 from collections.abc import Collection
 from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from tdvrp.files.sheets.layout import Cell, DateOrder, TimeUnit, Unreadable, as_
 from tdvrp.files.sheets.numbers import tidy
 
 DAY = 24 * 60
+_EXCEL_DAYS = 40_000  # from here on, a count of days is a date-time cell that lost its format
 _BARE = re.compile(r"\d{1,6}(?:[.,]\d+)?")
 _CLOCK = re.compile(
     r"(?P<hours>\d{1,2})(?:\s*[:.h]\s*(?P<minutes>[0-5]?\d)(?:[:.](?P<seconds>[0-5]?\d(?:[.,]\d+)?))?)?"
@@ -47,6 +49,8 @@ def guess_unit(bare: Collection[Cell]) -> TimeUnit | None:
     decimals = {text.partition(".")[2] for text in texts if not float(text).is_integer()}
     if max(numbers) <= 2 and decimals and (max(numbers) <= 1 or max(map(len, decimals)) > 2):
         return "days"
+    if statistics.median(numbers) > 2 * DAY:
+        return "days" if decimals and min(numbers) >= _EXCEL_DAYS else "seconds"
     if max(numbers) <= 48:
         if any(len(part) > 2 or part.ljust(2, "0") >= "60" for part in decimals):
             return "hours" if decimals <= {"25", "5", "50", "75"} else None
@@ -89,6 +93,8 @@ def _read(cell: Cell, unit: TimeUnit, order: DateOrder) -> Time | None:
 
 
 def _from_number(number: float, unit: TimeUnit) -> Time | None:
+    if unit == "days" and number >= _EXCEL_DAYS:
+        return Time(number % 1 * DAY, parse_date(number, "ymd"))
     if unit in ("clock", "hhmm"):
         digits = number * 100 if unit == "clock" else number
         hours, minutes = divmod(round(digits), 100)

@@ -10,7 +10,7 @@ from tdvrp.files.sheets.conventions import NUMERIC, Conventions
 from tdvrp.files.sheets.dates import parse_date, parse_weekdays
 from tdvrp.files.sheets.headers import squeezed
 from tdvrp.files.sheets.layout import Cell, Field, Unreadable, as_text, quoted
-from tdvrp.files.sheets.numbers import is_ambiguous, parse_degrees, parse_number, split_unit
+from tdvrp.files.sheets.numbers import SMALLEST, is_ambiguous, parse_degrees, parse_number, split_unit
 from tdvrp.files.sheets.times import guess_unit, is_bare, parse_time
 
 MAX_CODE = 200
@@ -124,7 +124,7 @@ def _amount(field: Field, unit: str, number: Callable[[Cell], float], cell: Cell
         if field.type == "priority" and word in PRIORITIES:
             return PRIORITIES[word]
     amount = _measure(field, unit, number, cell)
-    if field.type != "priority" and (amount < 0 or (field.positive and amount == 0)):
+    if field.type != "priority" and (amount < 0 or (field.positive and amount < SMALLEST)):
         raise Unreadable(f"{quoted(cell)} must be {'above 0' if field.positive else '0 or more'}.")
     if amount > field.most:
         raise Unreadable(f"{quoted(cell)} must be {field.most:,g} or less.")
