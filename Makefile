@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint docs bench
+.PHONY: install demo kernels test lint docs bench
 
 install: .venv/installed
 
@@ -23,7 +23,11 @@ install: .venv/installed
 demo: install
 	$(BIN)/tdvrp demo
 
-test: install
+# Compiled once here, or every test process would compile them at the same time.
+kernels: install
+	$(BIN)/python -c 'from tdvrp.solver import compile_kernels; compile_kernels()'
+
+test: kernels
 	$(BIN)/pytest -n auto
 
 lint: install

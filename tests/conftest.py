@@ -82,6 +82,18 @@ def engine(database_url):
 
 
 @pytest.fixture
+def sql(database_url):
+    """Runs statements as an operator would type them, and returns the rows of the first."""
+    with psycopg.connect(database_url, autocommit=True, options="-c search_path=tdvrp") as connection:
+
+        def run(statements):
+            cursor = connection.execute(statements)
+            return cursor.fetchall() if cursor.description else None
+
+        yield run
+
+
+@pytest.fixture
 def run_cli(database_url):
     """Runs `tdvrp` in this process. The result has `exit_code`, `stdout` and `stderr`."""
 

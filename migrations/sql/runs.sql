@@ -20,7 +20,7 @@ COMMENT ON COLUMN tdvrp.runs.job_id IS 'The queue''s job that it served.';
 COMMENT ON COLUMN tdvrp.runs.heartbeat_at IS 'Moment of the worker''s last sign of life.';
 COMMENT ON COLUMN tdvrp.runs.lease IS 'How long the worker may be silent.';
 COMMENT ON COLUMN tdvrp.runs.inputs IS
-    'For a failed run, a hash of each kind of input that it failed on.';
+    'Hashes of the inputs that it failed on. An edit to them ends the wait.';
 
 CREATE TABLE tdvrp.last_edits (
     plan_id BIGINT NOT NULL,

@@ -23,6 +23,10 @@ class Stopped(TdvrpError):
         super().__init__(STOPPED)
 
 
+class Replaced(TdvrpError):
+    """Another run took the day while this one was silent."""
+
+
 def describe(error: BaseException) -> str:
     if isinstance(error, DATABASE_ERRORS):
         return str(explain(error))

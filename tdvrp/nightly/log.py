@@ -3,6 +3,8 @@
 import json
 import logging
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 
 from tdvrp.settings import LogSettings
@@ -38,11 +40,20 @@ class _Lines(logging.Handler):
             self.handleError(record)  # a full disk or a closed pipe must not cost the night's plans
 
 
-def write_logs(settings: LogSettings) -> None:
+@contextmanager
+def logs_written(settings: LogSettings) -> Iterator[None]:
     """For the services. Libraries speak only at debug: what matters of theirs, we say ourselves."""
     root = logging.getLogger()
+    before = root.handlers, root.level, _logger.level
     root.handlers = [_Lines(settings.format == "json")]
     root.setLevel(logging.INFO if settings.level == "debug" else logging.CRITICAL)
     logging.captureWarnings(True)
     logging.getLogger("httpx").setLevel(logging.CRITICAL)  # it repeats addresses, secrets and all
     _logger.setLevel(settings.level.upper())
+    try:
+        yield
+    finally:
+        logging.captureWarnings(False)
+        root.handlers = before[0]
+        root.setLevel(before[1])
+        _logger.setLevel(before[2])

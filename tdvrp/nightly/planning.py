@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
 from datetime import date, datetime
 from functools import partial
-from logging import INFO, WARNING
+from logging import DEBUG, INFO, WARNING
 from typing import Any
 
 import sqlalchemy as sa
@@ -111,6 +111,7 @@ def carry_out(run: Run, planner: Planner, stop: threading.Event, *, announce: bo
             read = partial(read_day, session.engine, task.depot, task.day, session.settings.roads, halt)
             day = session.patiently(read, stop)
             inputs = day.rows.inputs
+            log(DEBUG, "day_read", f"{task} is read.", run=run.id, orders=len(day.problem.orders))
             plan, options = planner(day, halt)
             # A person who stops a search wants the plan so far. A service leaves the day to a full run.
             if stop.is_set() and task.reason != "hand":

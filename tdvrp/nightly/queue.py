@@ -15,7 +15,7 @@ from procrastinate.exceptions import ConnectorException
 from psycopg.conninfo import make_conninfo
 
 from tdvrp.model.errors import TdvrpError
-from tdvrp.nightly.failures import describe
+from tdvrp.nightly.failures import Replaced, describe
 from tdvrp.nightly.log import log
 from tdvrp.nightly.planning import carry_out, solver
 from tdvrp.nightly.runs import Run, Task
@@ -93,6 +93,8 @@ class Worker:
                 log(INFO, "run_started", f"Planning {task}.", **facts, run=run.id)
                 carry_out(run, self._planner, self._stop)
                 self.outcomes["succeeded"] += 1
+        except Replaced as error:
+            log(WARNING, "run_replaced", str(error), **facts)
         except Exception as error:
             self.outcomes["failed"] += 1
             if not isinstance(error, (TdvrpError, *DATABASE_ERRORS)):

@@ -13,7 +13,7 @@ from datetime import date
 import sqlalchemy as sa
 
 from tdvrp.model.errors import TdvrpError
-from tdvrp.nightly.failures import SILENT, session_name
+from tdvrp.nightly.failures import SILENT, Replaced, session_name
 from tdvrp.nightly.session import Session
 from tdvrp.nightly.workers import this_worker
 from tdvrp.store.database import DATABASE_ERRORS
@@ -112,5 +112,5 @@ class Run:
         except sa.exc.IntegrityError:
             return False
 
-    def _replaced(self) -> TdvrpError:
-        return TdvrpError(f"Another run took over {self.task} while this one was silent. Its plan stands.")
+    def _replaced(self) -> Replaced:
+        return Replaced(f"Another run took over {self.task} while this one was silent. This plan is dropped.")

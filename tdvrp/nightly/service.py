@@ -15,7 +15,7 @@ from apscheduler.schedulers.background import BackgroundScheduler
 
 from tdvrp.model.errors import TdvrpError
 from tdvrp.nightly.failures import describe, hand_back_own_runs
-from tdvrp.nightly.log import log, write_logs
+from tdvrp.nightly.log import log, logs_written
 from tdvrp.nightly.queue import LANES, Worker
 from tdvrp.nightly.rounds import queue_due_days, queue_stale_days, rescue_days
 from tdvrp.nightly.session import Session
@@ -31,7 +31,7 @@ REST_FACTOR = 5  # a slow round rests this many times as long as it took, to spa
 
 def run_service(settings: Settings, *, schedules: bool) -> None:
     """Plans queued days until SIGTERM or Ctrl-C. With `schedules`, it also queues those that are due."""
-    with _running(settings) as (session, stop):
+    with _running(settings, stopped_status=0) as (session, stop):
         rounds = {rescue_days: RESCUE_SECONDS}
         if schedules:
             rounds |= dict.fromkeys((queue_due_days, queue_stale_days), settings.nightly.poll_seconds)
@@ -54,12 +54,12 @@ def run_service(settings: Settings, *, schedules: bool) -> None:
         scheduler.shutdown()
         for lane in lanes:
             lane.result()
-    log(INFO, "stopped", "Stopped.")
+        log(INFO, "stopped", "Stopped.")
 
 
 def run_once(settings: Settings) -> Counter[str]:
     """Plans what is due, stale or requested now. Counts the runs that succeeded and failed."""
-    with _running(settings) as (session, stop):
+    with _running(settings, stopped_status=1) as (session, stop):
         for work in (rescue_days, queue_due_days, queue_stale_days):
             work(session)
         worker = Worker(session, stop)
@@ -72,27 +72,27 @@ def run_once(settings: Settings) -> Counter[str]:
 
 
 @contextmanager
-def _running(settings: Settings) -> Iterator[tuple[Session, threading.Event]]:
-    write_logs(settings.log)
+def _running(settings: Settings, stopped_status: int) -> Iterator[tuple[Session, threading.Event]]:
     session = Session(connect(settings), settings)
     stop, ended = threading.Event(), threading.Event()
     handlers = {
         number: signal.signal(number, lambda *_: stop.set()) for number in (signal.SIGTERM, signal.SIGINT)
     }
-    threading.Thread(target=_end_in_time, args=(session, stop, ended), daemon=True).start()
+    threading.Thread(target=_end_in_time, args=(session, stop, ended, stopped_status), daemon=True).start()
     try:
-        with plain_errors():
+        with logs_written(settings.log), plain_errors():
             with session.engine.connect() as connection:
                 require_planner(connection)
             yield session, stop
     finally:
         ended.set()
+        stop.set()
         for number, handler in handlers.items():
             signal.signal(number, handler)
         session.engine.dispose()
 
 
-def _end_in_time(session: Session, stop: threading.Event, ended: threading.Event) -> None:
+def _end_in_time(session: Session, stop: threading.Event, ended: threading.Event, status: int) -> None:
     """Neither a compiling solver nor a server that does not answer may hold up a stop."""
     stop.wait()
     if ended.wait(GRACE_SECONDS):
@@ -106,7 +106,7 @@ def _end_in_time(session: Session, stop: threading.Event, ended: threading.Event
     last_duty.start()
     last_duty.join(GRACE_SECONDS)
     log(INFO, "stopped", "Stopped without waiting for the work in hand.")
-    os._exit(0)
+    os._exit(status)
 
 
 class _Round:

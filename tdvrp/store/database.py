@@ -49,11 +49,16 @@ def reach(settings: Settings) -> Engine:
         EmbeddedServer(settings.database.home).start()
     engine = engine_for(database_url(settings))
     with plain_errors(), engine.connect():
-        version = int((engine.dialect.server_version_info or (0,))[0])
+        version = server_version(engine)
     if version < OLDEST_SERVER:
         engine.dispose()
         raise TdvrpError(f"The server runs PostgreSQL {version}, and tdvrp needs {OLDEST_SERVER} or later.")
     return engine
+
+
+def server_version(engine: Engine) -> int:
+    """The major version, known once the engine has connected."""
+    return int((engine.dialect.server_version_info or (0,))[0])
 
 
 def database_url(settings: Settings) -> str:

@@ -1,12 +1,18 @@
 """`tdvrp db`: looks after the database."""
 
+import os
+import sys
+from pathlib import Path
+
 import click
 
 from tdvrp.model.errors import require
 from tdvrp.settings import Settings, load_settings
-from tdvrp.store import migrate
-from tdvrp.store.database import connect, database_url, reach
+from tdvrp.store import backup, migrate, roles
+from tdvrp.store.clients import Target, programs_for
+from tdvrp.store.database import connect, database_url, reach, server_version
 from tdvrp.store.embedded import EmbeddedServer
+from tdvrp.store.embedded.server import DATABASE
 
 
 @click.group("db")
@@ -53,3 +59,75 @@ def upgrade() -> None:
     engine = reach(load_settings())
     click.echo("The database is upgraded." if migrate.upgrade(engine) else "The database is up to date.")
     engine.dispose()
+
+
+@command.command(context_settings={"ignore_unknown_options": True, "help_option_names": ["--help"]})
+@click.argument("arguments", nargs=-1, type=click.UNPROCESSED)
+def shell(arguments: tuple[str, ...]) -> None:
+    """Open psql on the database. ARGUMENTS go to psql, as in: tdvrp db shell -c "TABLE depots"."""
+    settings = load_settings()
+    engine = reach(settings) if settings.database.url else connect(settings)
+    psql = programs_for(settings, server_version(engine)) / "psql"
+    engine.dispose()
+    target = Target.of(settings)
+    options = f"-c search_path=public,tdvrp {os.environ.get('PGOPTIONS', '')}"
+    os.execve(psql, [str(psql), target.argument, *arguments], target.environment | {"PGOPTIONS": options})
+
+
+@command.command("backup")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.option("--force", is_flag=True, help="Overwrite FILE if it exists.")
+def back_up(file: Path, force: bool) -> None:
+    """Write all of tdvrp's data to FILE."""
+    settings = load_settings()
+    engine = reach(settings) if settings.database.url else connect(settings)
+    backup.back_up(engine, settings, file, overwrite=force)
+    click.echo(f"Backed up to {file}.")
+
+
+@command.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--force", is_flag=True, help="Replace the data that the database holds.")
+def restore(file: Path, force: bool) -> None:
+    """Restore the backup in FILE, into an empty database unless forced."""
+    settings = load_settings()
+    backup.restore(reach(settings), settings, file, overwrite=force)
+    click.echo(f"Restored from {file}.")
+
+
+@command.command("roles")
+def set_up_roles() -> None:
+    """Set up the roles tdvrp_operator, tdvrp_analyst and tdvrp_planner."""
+    with connect().begin() as connection:
+        roles.set_up(connection)
+    click.echo(f"The roles {', '.join(roles.ROLES.values())} are set up. Add people with tdvrp db login.")
+
+
+@command.command()
+@click.argument("name")
+@click.option("--role", type=click.Choice(list(roles.ROLES)), required=True, help="What the login may do.")
+def login(name: str, role: str) -> None:
+    """Make a login, or change its role and password. The password is asked for, or piped in."""
+    engine = connect()
+    if sys.stdin.isatty():
+        password = click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
+    else:
+        password = sys.stdin.readline().rstrip("\r\n")
+    with engine.begin() as connection:
+        is_new = roles.set_login(connection, name, role, password)
+    click.echo(f"{'Made' if is_new else 'Changed'} the login {name}, in the role {roles.ROLES[role]}.")
+
+
+@command.command()
+@click.argument("port", type=click.IntRange(1024, 65_535), required=False)
+@click.option("--off", is_flag=True, help="Go back to the private socket alone.")
+def listen(port: int | None, off: bool) -> None:
+    """Have the embedded server take password logins on PORT of 127.0.0.1. It restarts."""
+    require(off == (port is None), "Give a port, as in tdvrp db listen 5433, or --off.")
+    settings = load_settings()
+    _embedded(settings).listen(port)
+    connect(settings).dispose()
+    if off:
+        click.echo("The server listens only on its private socket.")
+    else:
+        click.echo(f"Logins from tdvrp db login can connect to postgresql://127.0.0.1:{port}/{DATABASE}")

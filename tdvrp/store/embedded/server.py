@@ -168,6 +168,7 @@ class EmbeddedServer:
             "port": port,
             "unix_socket_directories": folders.socket,
             "log_checkpoints": "off",
+            "random_page_cost": 1.1,  # solid-state disks
             "cluster_name": folders.spare.name,
         }
         with ExitStack() as files:

@@ -3,7 +3,9 @@ WITH failed AS (
     UPDATE tdvrp.runs
     SET status = 'failed', finished_at = now(), error = :error,
         retry_at = CASE WHEN reason <> 'hand' THEN now() + CAST(:wait AS interval) END,
-        inputs = coalesce(CAST(:inputs AS jsonb), tdvrp.day_inputs(depot, delivery_date))
+        inputs = CASE WHEN reason <> 'hand' AND :wait IS DISTINCT FROM interval '0' THEN
+            coalesce(CAST(:inputs AS jsonb), tdvrp.day_inputs(depot, delivery_date))
+        END
     WHERE id = :id AND status = 'running' AND heartbeat_at <= coalesce(:heartbeat_at, heartbeat_at)
     RETURNING *
 )

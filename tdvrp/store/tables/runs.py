@@ -35,7 +35,7 @@ runs = sa.Table(
     column("job_id", sa.BigInteger, "The queue's job that it served."),
     column("heartbeat_at", Moment, "Moment of the worker's last sign of life.", default="now()"),
     column("lease", sa.Interval, "How long the worker may be silent.", default="'30 seconds'"),
-    column("inputs", JSONB, "For a failed run, a hash of each kind of input that it failed on."),
+    column("inputs", JSONB, "Hashes of the inputs that it failed on. An edit to them ends the wait."),
     sa.Index(
         "runs_must_take_turns_at_a_depot_day",
         "depot",

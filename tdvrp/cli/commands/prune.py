@@ -1,0 +1,34 @@
+"""`tdvrp prune`: removes superseded plans."""
+
+from datetime import timedelta
+
+import click
+
+from tdvrp.store.database import connect
+from tdvrp.store.prune import prune_history, prune_plans
+
+
+@click.command("prune")
+@click.option(
+    "--older-than",
+    "days",
+    type=click.IntRange(0, 36_500),
+    required=True,
+    metavar="DAYS",
+    help="Remove plans made more than this many days ago.",
+)
+@click.option(
+    "--history", is_flag=True, help="Also remove edits in audit, and runs with no plan, of that age."
+)
+@click.option("--dry-run", is_flag=True, help="Count, and remove nothing.")
+def command(days: int, history: bool, dry_run: bool) -> None:
+    """Remove old superseded plans. A current plan is never removed."""
+    age = timedelta(days=days)
+    with connect().connect() as connection:
+        counts = {"superseded plans": prune_plans(connection, age)}
+        if history:
+            counts["edits"], counts["runs"] = prune_history(connection, age)
+        if not dry_run:
+            connection.commit()
+    for kind, count in counts.items():
+        click.echo(f"{'Would remove' if dry_run else 'Removed'} {kind}: {count:,}")
