@@ -14,7 +14,8 @@ def depot(code="A", day=f"'{FAR_DAY}'", orders=6):
         VALUES ('{code}', 50, 4, 'UTC', '06:00', '18:00', 'mt', '00:00');
         INSERT INTO vehicles (code, depot, capacity, count) VALUES ('{code} van', '{code}', 100, NULL);
         INSERT INTO customers (code, depot, latitude, longitude)
-        SELECT '{code}' || n, '{code}', 50 + sin(n) / 10, 4 + cos(n * n) / 10 FROM generate_series(1, {orders}) n;
+        SELECT '{code}' || n, '{code}', 50 + sin(n) / 10, 4 + cos(n * n) / 10
+        FROM generate_series(1, {orders}) n;
         INSERT INTO orders (reference, customer, delivery_date, quantity)
         SELECT '{code}-' || n, '{code}' || n, {day}, 10 + n FROM generate_series(1, {orders}) n;
     """

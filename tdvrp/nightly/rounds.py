@@ -15,7 +15,7 @@ from tdvrp.nightly.session import Session
 def rescue_days(session: Session) -> None:
     """Queue again what a dead or frozen worker had."""
     end_silent_runs(session)
-    session.run("requeue_abandoned_jobs", lease=session.lease)
+    session.run("requeue_abandoned_jobs", patience=session.lease / 3)
 
 
 def queue_due_days(session: Session) -> None:

@@ -66,9 +66,7 @@ def test_retries_back_off_and_end_until_the_inputs_change(sql, run_cli, monkeypa
         (2, timedelta(seconds=60)),
         (3, None),
     ]
-    sql(
-        "ALTER TABLE plans DROP CONSTRAINT no_plans_for_a; UPDATE orders SET quantity = 1 WHERE customer = 'A1'"
-    )
+    sql("ALTER TABLE plans DROP CONSTRAINT no_plans_for_a; UPDATE orders SET quantity = 1")
     assert run_cli("scheduler", "--once").stdout == "Runs: 1 succeeded, 0 failed.\n"
 
 

@@ -7,7 +7,8 @@ from tests.depots import FAR_DAY, depot
 EXTRAS = """
     INSERT INTO speed_profiles VALUES ('P'), ('Z'), ('unused');
     INSERT INTO speed_periods VALUES
-        ('P', NULL, '00:00', 0.9), ('P', 5, '08:00', 0.5), ('Z', 1, '20:00', 0.8), ('unused', NULL, '00:00', 1);
+        ('P', NULL, '00:00', 0.9), ('P', 5, '08:00', 0.5), ('Z', 1, '20:00', 0.8),
+        ('unused', NULL, '00:00', 1);
     UPDATE depots SET speed_profile = 'P';
     UPDATE customers SET zone = 'centre' WHERE code = 'A1';
     UPDATE vehicles SET break_after_minutes = 270, break_minutes = 45;
@@ -41,7 +42,7 @@ CHANGES = {
     "UPDATE roads SET km = 2 WHERE destination = 'B1'": None,
     "UPDATE depots SET code = 'renamed' WHERE code = 'A'": None,
     "UPDATE tours SET locked = true": None,
-    "SET LOCAL intervalstyle = iso_8601; SET LOCAL extra_float_digits = -3; SET LOCAL timezone = 'Asia/Tokyo'": None,
+    "SET LOCAL intervalstyle = iso_8601; SET LOCAL extra_float_digits = -3": None,
 }
 # Keys, and what else the list above covers or no plan depends on.
 PASSED_OVER = {

@@ -51,7 +51,8 @@ def test_what_is_shown_and_what_needs_a_person(sql, run_cli):
         SELECT request_plan('asked', '{FAR_DAY}');
         UPDATE tdvrp_queue.procrastinate_events SET at = at - interval '1 hour';
         INSERT INTO runs (depot, delivery_date, heartbeat_at) VALUES ('silent', '{FAR_DAY}', '2020-01-01');
-        UPDATE depots SET days_ahead = 0, plan_at = '22:00', active = code = 'never' WHERE code IN ('never', 'off');
+        UPDATE depots SET days_ahead = 0, plan_at = '22:00', active = code = 'never'
+        WHERE code IN ('never', 'off');
     """)
     assert concerns(run_cli) == {
         "left": [("unserved", False)],
