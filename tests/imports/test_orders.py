@@ -163,3 +163,18 @@ def test_backward_windows_and_far_positions_are_pointed_out(load):
         '  row 12: "F" at 18.80000, 99.00000 is 584 km away',
         '  row 11: "B" 14:00-12:00',
     ]
+
+
+def test_stop_0_is_the_depot_only_if_it_is_there_or_has_nothing_to_deliver(load, rows):
+    load("orders", "id,lat,lon\n0,13.75,100.5\n1,13.7,100.4")
+    load("orders", "id,lat,lon,qty\n0,13.9,100.5,0\n1,13.7,100.4,5")
+    assert [order[0] for order in rows(ORDERS)] == ["1"]
+    load("orders", "id,lat,lon\n0,13.9,100.5\n1,13.7,100.4")
+    assert [order[0] for order in rows(ORDERS)] == ["0", "1"]
+
+
+def test_a_dated_window_may_be_on_the_next_morning_but_no_later(load, rows):
+    order = "id,lat,lon,date,opens,closes\nA,13.7,100.4,2027-01-12,{0} 01:00,{0} 03:00"
+    load("orders", order.format("2027-01-14"), exit_code=2)
+    load("orders", order.format("2027-01-13"))
+    assert rows(ORDERS) == [("A", "A", 1, "25:00:00", "27:00:00")]

@@ -160,6 +160,11 @@ def test_what_other_cells_settle_is_said_aloud(read, content, flag, field, value
     assert any(flag in note for note in table.notes)
 
 
+def test_one_column_may_mix_the_spellings_of_a_time(read):
+    table = read("order,opens\nA,8:30\nB,8.30\nC,510\nD,8:30 AM")
+    assert table.columns["window_opens"] == [Time(510)] * 4
+
+
 def test_a_header_may_name_its_unit(read):
     table = read("from,to,Distance (m),duration_s\nA,B,1500,90", ROADS)
     assert (table.columns["km"], table.columns["minutes"]) == ([1.5], [1.5])

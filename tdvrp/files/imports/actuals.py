@@ -5,7 +5,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from tdvrp.files.imports.job import Job, pick
+from tdvrp.files.imports.job import Job
 from tdvrp.files.imports.merge import Batch
 from tdvrp.files.imports.places import is_any
 from tdvrp.files.sheets.layout import quoted
@@ -47,10 +47,8 @@ def prepare(job: Job) -> list[Batch]:
     job.caution("a reference that is no order of that day. Reports match it once there is one.", strangers)
     if own_dates:
         job.notes.append(f"{own_dates:,} rows keep their own date: --date is for rows with none.")
-    good = table.good()
     columns = {"reference": references, "delivery_date": days, **moments}
-    rows = {name: pick(values, good) for name, values in columns.items()}
-    return [Batch("actuals", ("delivery_date", "reference"), rows)]
+    return [Batch("actuals", ("delivery_date", "reference"), job.good_rows(columns))]
 
 
 def _order_depots(job: Job, references: list[str]) -> dict[tuple[str, date], str]:

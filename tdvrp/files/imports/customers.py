@@ -22,10 +22,7 @@ def prepare(job: Job) -> list[Batch]:
     table = job.table
     codes = job.codes("code")
     known = places.known_customers(job, codes)
-    depots = [
-        job.depot_of(index, code, known[code].depot if code in known else None, may_move=True) if code else ""
-        for index, code in enumerate(codes)
-    ]
+    depots = job.row_depots(codes, {code: place.depot for code, place in known.items()}, may_move=True)
     for index, code in enumerate(codes):
         if code in job.depots:
             table.reject(index, "code", f"{quoted(code)} is a depot's code. Use another, or add a --prefix.")

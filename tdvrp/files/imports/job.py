@@ -1,6 +1,6 @@
 """One import under way: the sheet, the flags, and the checks that every kind shares."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, lru_cache
@@ -63,8 +63,14 @@ class Job:
     def zone(self, depot: str) -> ZoneInfo:
         return ZoneInfo(self.depots[depot].timezone)
 
-    def depot_of(self, index: int, code: str, stored: str | None, *, may_move: bool) -> str:
-        """The row's depot. Only a depot column, and only if `may_move`, takes a known code elsewhere."""
+    def row_depots(self, codes: Sequence[str], stored: Mapping[str, str], *, may_move: bool) -> list[str]:
+        """Only a depot column, and only if `may_move`, takes a code from the depot it is `stored` with."""
+        return [
+            self._row_depot(k, code, stored.get(code), may_move) if code else ""
+            for k, code in enumerate(codes)
+        ]
+
+    def _row_depot(self, index: int, code: str, stored: str | None, may_move: bool) -> str:
         table, flagged = self.table, self.request.depot
         named: str | None = table.columns["depot"][index] if "depot" in table else None
         depot = named or flagged or stored or self.default_depot
@@ -124,7 +130,7 @@ class Job:
 
     def wall_times(self, name: str, depots: Sequence[str]) -> list[Time | None]:
         """The column's times, with those that state an offset from UTC moved to the depot's clock."""
-        times = self.table.column(name)
+        times = list(self.table.column(name))
         for index, time in enumerate(times):
             if time and time.zone and time.day and depots[index] in self.depots:
                 local = time.moment(time.day, time.zone).astimezone(self.zone(depots[index]))
@@ -132,6 +138,14 @@ class Job:
             elif time and time.zone:
                 self.table.reject(index, name, "an offset from UTC needs a date. Write the depot's own time.")
         return times
+
+    def good_rows(self, columns: Mapping[str, Sequence[Any]]) -> dict[str, list[Any]]:
+        good = self.table.good()
+        return {name: pick(values, good) for name, values in columns.items()}
+
+    def intervals(self, **minutes: Sequence[float | None]) -> dict[str, list[Any]]:
+        """Those of these columns of times that the sheet has, as they are stored."""
+        return {name: list(map(interval, values)) for name, values in minutes.items() if name in self.table}
 
     def caution(self, heading: str, rows: Iterable[tuple[int, str]]) -> None:
         """Point out rows that are imported as they stand, but look wrong."""

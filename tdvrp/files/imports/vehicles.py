@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from tdvrp.files.imports.job import Job, interval, pick
+from tdvrp.files.imports.job import Job
 from tdvrp.files.imports.merge import Batch
 from tdvrp.store import tables
 
@@ -12,7 +12,7 @@ def prepare(job: Job) -> list[Batch]:
     codes = job.codes("code")
     fleet = job.connection.execute(sa.select(tables.vehicles))
     stored = {vehicle.code: vehicle.depot for vehicle in fleet}
-    depots = [job.depot_of(index, code, stored.get(code), may_move=True) for index, code in enumerate(codes)]
+    depots = job.row_depots(codes, stored, may_move=True)
     job.require_together("break_after_minutes", "break_minutes")
     starts, ends = job.clock_range("shift_starts", "shift_ends", depots)
     for index, (start, end) in enumerate(zip(starts, ends, strict=True)):
@@ -22,9 +22,7 @@ def prepare(job: Job) -> list[Batch]:
             )
     job.reject_repeats("code", codes, "code")
 
-    columns = table.columns | {"code": codes, "depot": depots}
-    for name, minutes in (("shift_starts", starts), ("shift_ends", ends)):
-        if name in table:
-            columns[name] = list(map(interval, minutes))
-    good = table.good()
-    return [Batch("vehicles", ("code",), {name: pick(values, good) for name, values in columns.items()})]
+    columns = (
+        table.columns | {"code": codes, "depot": depots} | job.intervals(shift_starts=starts, shift_ends=ends)
+    )
+    return [Batch("vehicles", ("code",), job.good_rows(columns))]

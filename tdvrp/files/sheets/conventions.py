@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from tdvrp.files.sheets.dates import year_last
-from tdvrp.files.sheets.layout import Cell, DateOrder, DecimalMark, TimeUnit, quoted
+from tdvrp.files.sheets.layout import Cell, DateOrder, DecimalMark, TimeUnit, as_text, quoted
 from tdvrp.files.sheets.numbers import is_ambiguous, marks_shown, split_unit
 from tdvrp.files.sheets.table import Table
-from tdvrp.files.sheets.times import guess_unit, is_bare
+from tdvrp.files.sheets.times import dotted_time, guess_unit, is_bare
 from tdvrp.model import InputError
 
 NUMERIC = ("number", "minutes", "whole", "count", "priority")
@@ -130,7 +130,10 @@ class _Judge:
             return "clock"
         columns = {self._table.sources[name] for name in names}
         said = [match.unit for match in self._table.header.matches.values() if match.column in columns]
-        unit = next((_HEADER_UNITS[word] for word in said if word in _HEADER_UNITS), None) or guess_unit(bare)
+        unit = next((_HEADER_UNITS[word] for word in said if word in _HEADER_UNITS), None)
+        if unit is None:
+            bare = self._without_clock_times(names, bare)
+            unit = guess_unit(bare)
         if unit is None:
             example = next(cell for cell in bare if not float(str(cell).replace(",", ".")).is_integer())
             self._ask(names, example, "does 8.5 mean 08:30 or 08:50? "
@@ -138,3 +141,16 @@ class _Judge:
             return "clock"
         self._table.notes.append(f"Plain numbers in times are {_UNIT_NAMES[unit]}. --times settles it.")
         return unit
+
+    def _without_clock_times(self, names: list[str], bare: list[Cell]) -> list[Cell]:
+        """Beside whole minutes such as 480, 8.30 is still a time on the clock. It is rewritten as one."""
+        clock = {cell: time for cell in bare if (time := dotted_time(cell))}
+        others = [cell for cell in bare if cell not in clock]
+        texts = [as_text(cell) for cell in others]
+        if not clock or not all(map(str.isdigit, texts)) or max(map(int, texts), default=0) <= 48:
+            return bare
+        for name in names:
+            self._cells[name][:] = [clock.get(cell, cell) for cell in self._cells[name]]
+        cell, time = clock.popitem()
+        self._table.notes.append(f"{quoted(cell)} is read as {time}.")
+        return others

@@ -13,6 +13,7 @@ from tdvrp.files.sheets.numbers import tidy
 DAY = 24 * 60
 _EXCEL_DAYS = 40_000  # from here on, a count of days is a date-time cell that lost its format
 _BARE = re.compile(r"\d{1,6}(?:[.,]\d+)?")
+_DOTTED = re.compile(r"([01]?\d|2[0-4])[.,]([0-5]\d)")
 _CLOCK = re.compile(
     r"(?P<hours>\d{1,2})(?:\s*[:.h]\s*(?P<minutes>[0-5]?\d)(?:[:.](?P<seconds>[0-5]?\d(?:[.,]\d+)?))?)?"
     r"\s*(?:(?P<half>[ap])\.?\s?(?:m\.?)?|h|hs|hrs?|uhr|น\.?)?"
@@ -40,6 +41,13 @@ class Time(NamedTuple):
 def is_bare(cell: Cell) -> bool:
     """A number alone, which only its column can explain."""
     return isinstance(cell, float) or (isinstance(cell, str) and _BARE.fullmatch(cell) is not None)
+
+
+def dotted_time(cell: Cell) -> str | None:
+    """8:30 for 8.30, which a workbook keeps as the number 8.3."""
+    is_typed_time = isinstance(cell, float) and cell >= 1 and cell == round(cell, 2) != round(cell)
+    found = _DOTTED.fullmatch(f"{cell:.2f}" if is_typed_time else as_text(cell))
+    return f"{found[1]}:{found[2]}" if found else None
 
 
 def guess_unit(bare: Collection[Cell]) -> TimeUnit | None:

@@ -1,0 +1,62 @@
+"""Which day each order of a list is for."""
+
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from tdvrp.files.imports.job import Job
+from tdvrp.files.sheets.times import DAY
+from tdvrp.store.depot_days import tomorrow
+
+
+def delivery_dates(job: Job, depots: Sequence[str]) -> list[Any]:
+    """A row's own date, else --date, else its window's, else tomorrow."""
+    table, flagged = job.table, job.request.day
+    tomorrows = {code: tomorrow(depot.timezone) for code, depot in job.depots.items()}
+    days, remarks = [], Counter[str]()
+    for index, (own, windows_day) in enumerate(
+        zip(table.column("delivery_date"), _window_days(job, depots), strict=True)
+    ):
+        days.append(own or flagged or windows_day or tomorrows.get(depots[index]))
+        if own:
+            if flagged not in (None, own):
+                remarks["keep their own date: --date is for rows with none"] += 1
+        elif flagged:
+            if windows_day not in (None, flagged):
+                remarks["have a window on another day: only its time of day is used"] += 1
+        elif windows_day:
+            remarks["have no date, and are for their window's day. --date sets another"] += 1
+        elif "delivery_date" in table:
+            table.reject(index, "delivery_date", "it is empty. Fill it in, or give a --date for such rows.")
+        else:
+            remarks["have no date, and are for tomorrow. --date sets another"] += 1
+    job.notes += [f"{count:,} of the orders {remark}." for remark, count in remarks.items()]
+    return days
+
+
+def windows(job: Job, depots: Sequence[str]) -> tuple[list[Any], list[Any]]:
+    """Minutes from the midnight of the order's own date, so 02:00 on the morning after it is 26:00."""
+    opens, closes = job.clock_range("window_opens", "window_closes", depots)
+    for index, (own, windows_day) in enumerate(
+        zip(job.table.column("delivery_date"), _window_days(job, depots), strict=True)
+    ):
+        days_later = (windows_day - own).days if own and windows_day else 0
+        if days_later == 1:
+            for ends in (opens, closes):
+                ends[index] = None if ends[index] is None else ends[index] + DAY
+        elif days_later:
+            job.table.reject(index, "window_opens", f"it is on {windows_day}, and the order on {own}.")
+    return opens, closes
+
+
+def _window_days(job: Job, depots: Sequence[str]) -> list[date | None]:
+    ends = zip(job.wall_times("window_opens", depots), job.wall_times("window_closes", depots), strict=True)
+    return [(opens and opens.day) or (closes and closes.day) or None for opens, closes in ends]
+
+
+def note_days(job: Job, days: Sequence[date]) -> None:
+    if days and min(days) == max(days):
+        job.notes.append(f"The orders are for {days[0]}. To plan them: tdvrp plan --date {days[0]}")
+    elif days:
+        job.notes.append(f"The orders are for {len(set(days)):,} days, from {min(days)} to {max(days)}.")
