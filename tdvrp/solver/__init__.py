@@ -2,6 +2,7 @@
 
 from tdvrp.solver.compiling import compile_kernels
 from tdvrp.solver.evaluation import evaluate
+from tdvrp.solver.fleet_sizes import tradeoff
 from tdvrp.solver.planning import solve
 
-__all__ = ["compile_kernels", "evaluate", "solve"]
+__all__ = ["compile_kernels", "evaluate", "solve", "tradeoff"]

@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, Literal
 
-from tdvrp.model import Options, Progress
+from tdvrp.model import Options, Problem, Progress
 from tdvrp.solver.draft import Draft
 from tdvrp.solver.kernels.day import Day
 
@@ -26,6 +26,12 @@ def default_time_limit(options: Options, orders: int) -> float:
     return min(max(SEARCH_SECONDS_PER_ORDER * orders, SEARCH_SECONDS[0]), SEARCH_SECONDS[1])
 
 
+def _finishing_seconds(problem: Problem) -> float:
+    """The time held back for timing and verifying the plan."""
+    regulated = any(min(vehicle.max_duty, vehicle.break_after) < math.inf for vehicle in problem.vehicles)
+    return 0.01 + len(problem.orders) * (1e-4 + 1.5e-4 * (problem.rates.time > 0) + 3e-4 * regulated)
+
+
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -34,13 +40,12 @@ class Budget:
     def __init__(
         self,
         options: Options,
-        orders: int,
+        problem: Problem,
         on_progress: Callable[[Progress], None] | None = None,
         stop: threading.Event | None = None,
     ) -> None:
-        limit = options.time_limit or default_time_limit(options, orders)
-        # Some time is held back for timing and verifying the plan.
-        self.seconds = max(limit - 0.005 - 1.2e-4 * orders, limit / 2)
+        limit = options.time_limit or default_time_limit(options, len(problem.orders))
+        self.seconds = max(limit - _finishing_seconds(problem), limit / 2)
         self.threads = options.threads or usable_cores()
         self.on_progress = on_progress
         self._stop, self._abandoned = stop or threading.Event(), False

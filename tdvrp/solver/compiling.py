@@ -49,7 +49,7 @@ def _plan_one_order(searching: bool) -> None:
     order, legs = Order("order", 1, 1), 1 - np.eye(2)
     problem = Problem(Depot(0, 9), (Vehicle("van", 1),), (Customer("shop"),), (order,), Travel(legs, legs))
     encoding, options = Encoding(problem, [Load(order)]), Options(iterations=2, threads=1)
-    budget = Budget(options, 1)
+    budget = Budget(options, problem)
     draft = construct(encoding.day, encoding.solos, options, budget)
     encoding.trace(draft.steps)
     if searching:

@@ -1,8 +1,10 @@
 """A problem as the arrays that the kernels read."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -16,10 +18,9 @@ from tdvrp.solver.kernels.layout import LINK, new_layout
 from tdvrp.solver.kernels.single_tour import trace_tour, try_solos
 from tdvrp.solver.loads import Load, may_carry
 
-BUCKETS = 256
 OBJECTIVES = {"fleet": arrays.FLEET, "punctuality": arrays.PUNCTUALITY, "cost": arrays.COST}
 LEAST_RATE = 1e-9  # free kilometres would leave the search nothing to steer by
-SYMMETRY_CHECKED_UP_TO = 3000
+BLOCK = 200
 
 
 class Trace(NamedTuple):
@@ -59,8 +60,9 @@ class Encoding:
             allowed=np.array(allowed, bool).reshape(len(loads), len(self.vehicles)),
             distance=distance,
             free_time=free_time,
-            speeds=_encode_speeds(problem.travel, problem.depot.opens, problem.depot.closes),
-            symmetric=len(distance) <= SYMMETRY_CHECKED_UP_TO and np.array_equal(distance, distance.T),
+            speeds=_encode_speeds(problem.travel),
+            symmetric=_is_symmetric(distance) and (free_time is distance or _is_symmetric(free_time)),
+            least_rate=max(min(map(problem.distance_rate, self.vehicles), default=0.0), LEAST_RATE),
             loading=float(problem.depot.loading),
             time_rate=float(problem.rates.time),
             objective=OBJECTIVES[problem.objective],
@@ -98,15 +100,17 @@ class Encoding:
         )
 
     def _preference(self, vehicle: Vehicle) -> tuple[float, ...]:
-        """The constructions take the first kind that will do, so those that hold most come first."""
+        """The constructions take the first kind that will do, so the roomiest come first."""
         begins, ends = self.problem.shift(vehicle)
-        return -vehicle.capacity, -vehicle.volume, -min(ends - begins, vehicle.max_duty), vehicle.fixed_cost
+        hours = min(ends - begins, vehicle.max_duty)
+        return -vehicle.capacity, -vehicle.volume, len(vehicle.skills), -hours, vehicle.fixed_cost
 
     def _encode_jobs(self) -> tuple[Records, Records]:
         problem, jobs = self.problem, []
         windows: list[tuple[float, ...]] = []
         priorities = sorted({load.order.priority for load in self.loads}, reverse=True)
         levels = {priority: level for level, priority in enumerate(priorities)}
+        at_site = Counter(load.order.site for load in self.loads)
         for job, load in enumerate(self.loads):
             order, first = load.order, len(windows)
             aims: Sequence[Window | None] = sorted(problem.windows(order) or ())
@@ -124,6 +128,7 @@ class Encoding:
                     first,
                     len(windows),
                     NONE,
+                    at_site[order.site] > 1,
                     load.quantity,
                     load.volume,
                     *times,
@@ -159,6 +164,13 @@ def _with_rounding(limit: float) -> float:
     return limit * (1 + 2e-13) + 1e-10
 
 
+def _is_symmetric(matrix: Matrix) -> bool:
+    """Compared in blocks, which is quick and needs little memory."""
+    blocks = [slice(first, first + BLOCK) for first in range(0, len(matrix), BLOCK)]
+    pairs = combinations_with_replacement(blocks, 2)
+    return all(np.array_equal(matrix[rows, columns], matrix[columns, rows].T) for rows, columns in pairs)
+
+
 def _without_loops(matrix: Matrix) -> Matrix:
     """A matrix whose diagonal is zero. A read-only one is copied too, or it would be compiled for anew."""
     if matrix.diagonal().any() or not matrix.flags.writeable:
@@ -167,26 +179,27 @@ def _without_loops(matrix: Matrix) -> Matrix:
     return matrix
 
 
-def _encode_speeds(travel: Travel, opens: float, closes: float) -> Speeds:
+def _encode_speeds(travel: Travel) -> Speeds:
     profiles = travel.profiles if travel.zones else travel.profiles[:1]
-    periods = blank((len(profiles), max(len(profile.starts) for profile in profiles)), arrays.PERIOD)
-    bucket_periods = np.zeros((len(profiles), BUCKETS), np.uint32)
-    bucket_starts = np.linspace(opens, closes, BUCKETS, endpoint=False)
-    for row, profile in enumerate(profiles):
-        factors = np.array(profile.factors, float)
-        changes = np.flatnonzero(np.diff(factors)) + 1
-        edges, factors = np.array(profile.starts, float)[changes], factors[[0, *changes]]
-        used = periods[row, : len(factors)]
-        used["starts"], used["ends"] = [-np.inf, *edges], [*edges, np.inf]
-        used["factor"], used["pace"] = factors, 1 / factors
-        bucket_periods[row, 1:] = np.searchsorted(edges, bucket_starts[1:] - 1e-6)
+    changes = {
+        start
+        for profile in profiles
+        for start, before, after in zip(
+            profile.starts[1:], profile.factors, profile.factors[1:], strict=False
+        )
+        if before != after
+    }
+    edges = [-math.inf, *sorted(changes), math.inf]
+    periods = blank((len(profiles), len(edges) - 1), arrays.PERIOD)
+    periods["starts"], periods["ends"] = edges[:-1], edges[1:]
+    for row, profile in zip(periods["factor"], profiles, strict=True):
+        row[:] = np.take(profile.factors, np.searchsorted(profile.starts[1:], edges[:-1], side="right"))
+    periods["pace"] = 1 / periods["factor"]
     return Speeds(
-        steady=all(factor == 1 for profile in profiles for factor in profile.factors),
+        steady=bool((periods["factor"] == 1).all()),
         zoned=len(profiles) > 1,
+        least_pace=float(periods["pace"].min()),
         periods=periods,
-        origin=float(opens),
-        buckets_per_time=BUCKETS / (closes - opens),
-        bucket_periods=bucket_periods,
         zones=np.array(travel.zones, np.uint32),
         zone_profiles=np.array(travel.zone_profiles, np.uint32),
     )

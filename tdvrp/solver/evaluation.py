@@ -1,6 +1,7 @@
 """Timing and pricing routes that were made by hand."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -33,10 +34,17 @@ def evaluate(problem: Problem, routes: Sequence[Route]) -> tuple[Plan, list[str]
                     f"A tour of vehicle {route.vehicle} has a leg with no road, so it cannot be timed."
                 )
             else:
-                tours.append(time_tour(encoding, steps, by_hand=True))
+                tour = time_tour(encoding, steps, by_hand=True)
+                tours.append(replace(tour, locked=replace(tour.route, locked=True) in problem.current))
     served = {stop.order.reference for tour in tours for stop in tour.stops}
     unserved = _unlisted(problem, [order for order in problem.orders if order.reference not in served])
-    plan = Plan(tuple(tours), unserved, summarise(problem, tours, unserved))
+    kept = {tour.route for tour in tours}
+    notices = tuple(
+        f"Locked tour {number} on vehicle {route.vehicle} is not among these routes, which replace it."
+        for number, route in enumerate(problem.current, 1)
+        if route.locked and route not in kept
+    )
+    plan = Plan(tuple(tours), unserved, summarise(problem, tours, unserved), notices=notices)
     return plan, found + faults(problem, plan)
 
 
@@ -55,15 +63,20 @@ def _untimeable(problem: Problem, routes: Sequence[Route]) -> list[str]:
 
 
 def _placed_loads(problem: Problem, routes: Sequence[Route]) -> dict[tuple[int, ...], Load]:
-    """A splittable order that is listed several times is shared out by the room on each trip."""
+    """A splittable order that is listed several times is cut as usual, or else by the room on each trip."""
     placed: dict[tuple[int, ...], Load] = {}
     for reference, places in places_by_order(problem, routes).items():
         order, room = problem.orders_by_reference[reference], sum(place.room for place in places)
         if problem.customer(order).obstacle:
             continue
-        for place in places:
-            share = place.room / room if all(place.room for place in places) else 1 / len(places)
-            placed[place[1:]] = Load(order, share if order.splittable else 1.0)
+        shares = [load.share for load in loads_of(problem, order)]
+        if not order.splittable or len(places) == 1:
+            shares = [1.0] * len(places)
+        elif len(shares) != len(places) or any(
+            share > place.room + 1e-12 for share, place in zip(shares, places, strict=True)
+        ):
+            shares = [place.room / room if places[-1].room else 1 / len(places) for place in places]
+        placed.update((place[1:], Load(order, share)) for place, share in zip(places, shares, strict=True))
     return placed
 
 

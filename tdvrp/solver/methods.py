@@ -14,7 +14,7 @@ from tdvrp.solver.hooking import hook
 from tdvrp.solver.kernels.day import SAME_TRIP, Day, Records
 from tdvrp.solver.loads import Load
 from tdvrp.solver.routes import loads_by_trip, steps_of
-from tdvrp.solver.search import improve
+from tdvrp.solver.search import improve, rescue
 
 CONSTRUCTION_SHARE = 0.04  # of a search's time
 PAIRS_PER_ITERATION, LEAST_PAIRS = 40, 3e7  # the same share, under a budget of iterations
@@ -28,7 +28,9 @@ class Outcome(NamedTuple):
     iterations: int = 0
 
 
-def plan_loads(encoding: Encoding, options: Options, budget: Budget, earlier: Outcome | None) -> Outcome:
+def plan_loads(
+    encoding: Encoding, options: Options, budget: Budget, earlier: Outcome | None, max_vehicles: int | None
+) -> Outcome:
     """With an `earlier` outcome for nearly the same loads, only mend that one."""
     if not encoding.loads or not encoding.day.kinds["count"].any():
         return Outcome(encoding, joined([]))
@@ -38,9 +40,11 @@ def plan_loads(encoding: Encoding, options: Options, budget: Budget, earlier: Ou
             iterations=earlier.iterations
         )
     if options.method == "search":
-        return _search(encoding, options, budget)
+        return _search(encoding, options, budget, max_vehicles)
+    unlimited = all(vehicle.count is None for vehicle in encoding.vehicles)
+    share = 1.0 if unlimited and options.method != "st-gh" else 0.85  # the rest is for hooking and rescue
     steps = construct(
-        day if options.method == "mt" else _single_trips(day), encoding.solos, options, budget
+        day if options.method == "mt" else _single_trips(day), encoding.solos, options, budget, share
     ).steps
     if options.method == "st-gh":
         steps = hook(encoding, steps, budget)
@@ -49,15 +53,17 @@ def plan_loads(encoding: Encoding, options: Options, budget: Budget, earlier: Ou
     return Outcome(encoding, steps)
 
 
-def _search(encoding: Encoding, options: Options, budget: Budget) -> Outcome:
+def _search(encoding: Encoding, options: Options, budget: Budget, max_vehicles: int | None) -> Outcome:
     day, start = _in_force(encoding)
+    if max_vehicles is not None:
+        day = encoding.day
     if not len(start):
         if options.iterations is None:
             share, pairs = CONSTRUCTION_SHARE, math.inf
         else:
             share, pairs = 0.5, max(PAIRS_PER_ITERATION * options.iterations, LEAST_PAIRS)
         start = construct(day, encoding.solos, options, budget, share, pairs).steps
-    best, iterations = improve(day, encoding.solos, start, options, budget)
+    best, iterations = improve(day, encoding.solos, start, options, budget, max_vehicles)
     return Outcome(encoding, best.steps, iterations)
 
 
@@ -67,7 +73,7 @@ def _rescue(encoding: Encoding, day: Day, steps: Records, options: Options, budg
     brief = replace(
         options, method="search", iterations=min(RESCUE_ITERATIONS, 200 * len(day.jobs)), threads=1
     )
-    return Outcome(encoding, improve(day, encoding.solos, steps, brief, budget)[0].steps)
+    return Outcome(encoding, rescue(day, encoding.solos, steps, brief, budget).steps)
 
 
 def _single_trips(day: Day) -> Day:

@@ -31,8 +31,19 @@ def solve(
     stop: threading.Event | None = None,
 ) -> Plan:
     """Plan the day. Setting `stop` ends the work early, with the best plan so far."""
+    return solve_within(problem, options, None, on_progress, stop)
+
+
+def solve_within(
+    problem: Problem,
+    options: Options,
+    max_vehicles: int | None,
+    on_progress: Callable[[Progress], None] | None,
+    stop: threading.Event | None,
+) -> Plan:
+    """With `max_vehicles`, the plan in force is only a start, and orders leave their tours freely."""
     compile_kernels(options.method == "search", on_progress)
-    budget = Budget(options, len(problem.orders), on_progress, stop)
+    budget = Budget(options, problem, on_progress, stop)
     loads = [load for order in problem.orders for load in loads_of(problem, order)]
     reachable: set[str] = set()
     outcome = None
@@ -44,7 +55,9 @@ def solve(
             for load, alone in zip(encoding.loads, encoding.servable, strict=True)
             if alone
         )
-        outcome = plan_loads(encoding, options, budget, outcome)
+        outcome = plan_loads(
+            encoding, options, budget, outcome, max_vehicles and max_vehicles - len(kept.tours)
+        )
         revised = _without_part_deliveries(problem, loads, outcome)
         if revised == loads:
             break

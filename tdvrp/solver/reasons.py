@@ -158,5 +158,5 @@ def _fleet_is_busy(problem: Problem, order: Order) -> Obstacle:
     return Obstacle(
         "no_vehicle",
         f"{pin}It needs {_figure(order.quantity)}, and the vehicles that could take it ({fleet}) have "
-        f"no room or time left. Add a vehicle, allow more trips, or raise its priority above {order.priority}.",
+        f"no room or time left. Add a vehicle or a trip, or raise its priority above {order.priority}.",
     )

@@ -2,18 +2,20 @@
 
 import itertools
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from tdvrp.model import Problem, Route
+from tdvrp.model import Problem, Route, summarise
 from tdvrp.solver.encoding import Encoding
 from tdvrp.solver.kernels.day import NEW_TOUR, NEW_TRIP, NONE, SAME_TRIP, STEP, Records
 from tdvrp.solver.loads import Load, share_carried
+from tdvrp.solver.timing import time_tour
 
-EVERY_CHOICE_UP_TO = 128  # combinations of windows
+EVERY_CHOICE_UP_TO = 64  # combinations of windows
+PRICED_EXACTLY_UP_TO = 40  # jobs in the day; a larger one has no time for more than the estimate
 
 
 class Place(NamedTuple):
@@ -28,18 +30,21 @@ class Place(NamedTuple):
 def places_by_order(problem: Problem, routes: Sequence[Route]) -> dict[str, list[Place]]:
     """For each order of the day that the routes list, its places, the roomiest first."""
     places: dict[str, list[Place]] = defaultdict(list)
+    listed = Counter(reference for route in routes for trip in route.trips for reference in trip)
     for number, route in enumerate(routes):
         vehicle = problem.vehicles_by_code.get(route.vehicle)
         for trip, references in enumerate(route.trips):
             orders = {stop: problem.orders_by_reference.get(name) for stop, name in enumerate(references)}
-            whole = [order for order in orders.values() if order and not order.splittable]
+            whole = [order for order in orders.values() if order and listed[order.reference] == 1]
             capacity = vehicle.capacity - sum(order.quantity for order in whole) if vehicle else 0.0
             volume = vehicle.volume - sum(order.volume for order in whole) if vehicle else 0.0
             for stop, order in orders.items():
                 if order:
                     room = share_carried(order, capacity, volume)
                     places[order.reference].append(Place(room, number, trip, stop))
-    return {name: sorted(found, key=lambda place: -place.room) for name, found in places.items()}
+    for found in places.values():
+        found.sort(key=lambda place: (-place.room, len(routes[place.route].trips[place.trip])))
+    return dict(places)
 
 
 def loads_by_trip(problem: Problem, routes: Sequence[Route], loads: Iterable[Load]) -> list[list[list[Load]]]:
@@ -82,8 +87,14 @@ def choose_windows(encoding: Encoding, steps: Records) -> None:
         aims[free] = windows
         trace = encoding.trace(steps)
         missed = np.flatnonzero(trace.nodes["start"] > trace.nodes["latest"] + 1e-6)
-        counts = (0, 0) if encoding.problem.objective == "cost" else (trace.late, trace.early)
-        return trace.fault is not None, -missed[0] if len(missed) else -math.inf, *counts, trace.cost
+        counts = trace.late, trace.early
+        cost = trace.cost
+        if trace.fault is None and encoding.day.priced and len(encoding.loads) <= PRICED_EXACTLY_UP_TO:
+            summary = summarise(encoding.problem, [time_tour(encoding, steps)])
+            counts, cost = (summary.late, summary.early), summary.cost
+        if encoding.problem.objective == "cost":
+            counts = (0, 0)
+        return trace.fault is not None, -missed[0] if len(missed) else -math.inf, *counts, cost
 
     best: Sequence[int] = aims[free].tolist()
     if math.prod(map(len, choices)) <= EVERY_CHOICE_UP_TO:

@@ -4,7 +4,7 @@ import math
 
 from tdvrp.solver.kernels.compiler import entry, inlined, kernel
 from tdvrp.solver.kernels.day import NEW_TOUR, NEW_TRIP, NONE, SAME_TRIP, Day, Indexes, Records, Score
-from tdvrp.solver.kernels.layout import Layout, lay_tour, with_tour
+from tdvrp.solver.kernels.layout import Layout, first_reload, lay_tour, with_tour
 from tdvrp.solver.kernels.ranking import compare_missing, is_better
 from tdvrp.solver.kernels.recreate import recreate
 from tdvrp.solver.kernels.ruin import mend, ruin
@@ -32,6 +32,7 @@ def _copy_tour(source: Layout, target: Layout, slot: int) -> None:
     target.spare[tour.kind] -= tour.stops > 0
     target.tours[slot] = tour
     node = tour.head
+    target.links[tour.head] = source.links[tour.head]
     target.links[tour.tail] = source.links[tour.tail]
     while tour.stops and node != tour.tail:
         target.links[node] = source.links[node]
@@ -111,7 +112,7 @@ def _choose_seed(search: Search, terms: Terms) -> int:
     seed: int = search.members[below(tally, tally.members)]
     if tally.absent == 0:
         return seed
-    if uniform(tally) < (terms.z if terms.absence > 0 else 0.1):
+    if uniform(tally) < (terms.z if terms.absence > 0 else 0.2):
         seed = search.absent[below(tally, tally.absent)]
     if terms.absence > 0 and tally.absent <= FEW_ABSENT:
         for index in range(tally.absent):
@@ -135,13 +136,13 @@ def _added_weight(search: Search, terms: Terms) -> float:
 
 @entry
 def anneal(day: Day, search: Search, terms: Terms, iterations: int) -> int:
-    """Ruin, recreate, accept. Returns the iterations done: fewer if absences count and none is left.
+    """Ruin, recreate, accept. Returns the iterations done: fewer if it insists and none is left out.
 
     On a `thorough` day nothing is ruined: each member in turn, all absent, is offered every place.
     """
     tally = search.tally[0]
     for done in range(iterations):
-        if tally.members == 0 or (tally.absent == 0 and terms.absence > 0):
+        if tally.members == 0 or (tally.absent == 0 and terms.insisting):
             return done
         _begin(search)
         if day.thorough:
@@ -153,11 +154,12 @@ def anneal(day: Day, search: Search, terms: Terms, iterations: int) -> int:
         if accepted and terms.absence == 0:
             order = compare_missing(search.trial.missing, search.current.missing)
             accepted = order < 0 or (order == 0 and _added_weight(search, terms) <= threshold)
+        tally.incomplete += tally.absent > 0
         if accepted:
             _accept(day, search)
         else:
             _copy_changes(search, search.current, search.trial)
-        if terms.absence > 0:
+        if terms.insisting:
             for index in range(tally.pooled):
                 mark = search.job_marks[search.pool[index].job]
                 mark.absences += mark.absent_at != NONE
@@ -178,16 +180,20 @@ def load(day: Day, search: Search, steps: Records, members: Indexes) -> None:
         tour = trial.tours[slot]
         tour.stops = tour.late = tour.early = tour.moved = 0
         tour.cost, tour.home, search.tour_marks[slot].unsaved = 0.0, NONE, False
-    score, first = Score(0, 0, 0, 0, 0.0), 0
+    score, first, reload = Score(0, 0, 0, 0, 0.0), 0, first_reload(day, trial)
     tally.slots = tally.unsaved = tally.absent = 0
     tally.members = len(members)
     while first < len(steps):
         _begin(search)
         trial.spare[steps[first].kind] -= 1
-        first = lay_tour(day, trial, tally.slots, steps, first, len(steps))
+        end = lay_tour(day, trial, tally.slots, steps, first, len(steps), reload)
+        for index in range(first, end):
+            reload += steps[index].way == NEW_TRIP
+        first = end
         mend(day, search, tally.slots, False)
         score = with_tour(score, trial.tours, tally.slots, 1)
         tally.slots += 1
+    tally.reloads_end = 2 * reload - first_reload(day, trial)  # with as many again to spare
     for level in range(len(trial.missing)):
         trial.missing[level] = 0
     for job in range(len(day.jobs)):

@@ -9,6 +9,7 @@ from tdvrp.model.travel import Matrix
 
 Records = NDArray[Any]
 Record = Any
+Figures = NDArray[np.float64]
 Indexes = NDArray[np.uint32]
 
 FLEET, PUNCTUALITY, COST = 0, 1, 2
@@ -34,6 +35,7 @@ JOB = record(
     first_window="u4",
     end_window="u4",
     home="i4",  # its tour in the plan in force
+    has_company="?",  # whether another job goes to its site
     quantity="f8",
     volume="f8",
     service="f8",
@@ -67,10 +69,8 @@ STEP = record(job="u4", window="u4", way="i4", kind="u4", home="i4")
 class Speeds(NamedTuple):
     steady: bool  # free flow everywhere, all day
     zoned: bool
-    periods: Records  # [profile, period]
-    origin: float
-    buckets_per_time: float
-    bucket_periods: Indexes  # [profile, bucket]: the period in which the bucket starts
+    least_pace: float
+    periods: Records  # [profile, period], with the same periods in every profile
     zones: Indexes
     zone_profiles: Indexes
 
@@ -84,6 +84,7 @@ class Day(NamedTuple):
     free_time: Matrix
     speeds: Speeds
     symmetric: bool
+    least_rate: float  # for distance, of any kind
     loading: float
     time_rate: float
     objective: int

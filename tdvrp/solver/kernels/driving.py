@@ -1,4 +1,8 @@
-"""Travel times at speeds that change in mid-leg."""
+"""Travel times at speeds that change in mid-leg.
+
+Each function takes a period `near` the moment in question, and walks from there to the right one.
+Along a tour that is nearly always no step at all, which beats any look-up.
+"""
 
 from tdvrp.solver.kernels.compiler import inlined
 from tdvrp.solver.kernels.day import Day, Speeds
@@ -13,20 +17,21 @@ def leg_profile(speeds: Speeds, origin: int, destination: int) -> int:
 
 
 @inlined
-def period_at(speeds: Speeds, profile: int, moment: float) -> int:
-    last = speeds.bucket_periods.shape[1] - 1.0
-    bucket = int(min(max((moment - speeds.origin) * speeds.buckets_per_time, 0.0), last))
-    period: int = speeds.bucket_periods[profile, bucket]
-    while moment > speeds.periods[profile, period].ends:
-        period += 1
-    return period
+def period_at(speeds: Speeds, near: int, moment: float) -> int:
+    if speeds.steady:
+        return 0
+    while moment > speeds.periods[0, near].ends:
+        near += 1
+    while moment < speeds.periods[0, near].starts:
+        near -= 1
+    return near
 
 
 @inlined
-def arrival(speeds: Speeds, profile: int, leaves: float, free_time: float) -> float:
+def arrival(speeds: Speeds, profile: int, near: int, leaves: float, free_time: float) -> float:
     if speeds.steady:
         return leaves + free_time
-    index = period_at(speeds, profile, leaves)
+    index = period_at(speeds, near, leaves)
     while True:
         period = speeds.periods[profile, index]
         arrives: float = leaves + free_time * period.pace
@@ -38,10 +43,10 @@ def arrival(speeds: Speeds, profile: int, leaves: float, free_time: float) -> fl
 
 
 @inlined
-def departure(speeds: Speeds, profile: int, arrives: float, free_time: float) -> float:
+def departure(speeds: Speeds, profile: int, near: int, arrives: float, free_time: float) -> float:
     if speeds.steady:
         return arrives - free_time
-    index = period_at(speeds, profile, arrives)
+    index = period_at(speeds, near, arrives)
     while True:
         period = speeds.periods[profile, index]
         leaves: float = arrives - free_time * period.pace
@@ -53,10 +58,9 @@ def departure(speeds: Speeds, profile: int, arrives: float, free_time: float) ->
 
 
 @inlined
-def covered(speeds: Speeds, profile: int, since: float, until: float) -> float:
+def covered(speeds: Speeds, profile: int, near: int, since: float, until: float) -> float:
     """The free-flow time driven between two moments."""
-    index = period_at(speeds, profile, since)
-    total = 0.0
+    index, total = period_at(speeds, near, since), 0.0
     while since < until:
         period = speeds.periods[profile, index]
         total += (min(period.ends, until) - since) * period.factor
@@ -66,7 +70,7 @@ def covered(speeds: Speeds, profile: int, since: float, until: float) -> float:
 
 
 @inlined
-def reach(day: Day, origin: int, destination: int, leaves: float) -> float:
+def reach(day: Day, origin: int, destination: int, near: int, leaves: float) -> float:
     """The arrival at one site from another."""
     profile = leg_profile(day.speeds, origin, destination)
-    return arrival(day.speeds, profile, leaves, day.free_time[origin, destination])
+    return arrival(day.speeds, profile, near, leaves, day.free_time[origin, destination])

@@ -18,15 +18,17 @@ LINK = record(
     previous="u4",
     trip="u4",  # the depot node at which its trip is loaded
     tour="i4",
-    profile="u4",
+    profile="u2",
+    period="u2",  # of the start
     leg="f8",  # distance to the next node
     start="f8",  # the earliest start of service or loading
     hold="f8",  # from start to departure
     deadline="f8",  # the latest start that keeps the tour valid
+    room="f8",  # at a depot node, the most that the trip could add, if need be with a reload
     drive="f8",  # free-flow time to the next node
     earliest="f8",
     latest="f8",
-    load="f8",  # at a depot node, the whole trip's
+    load="f8",  # delivered so far in the trip; at a depot node, the whole trip's
     volume="f8",
     opens="f8",
     closes="f8",
@@ -126,8 +128,8 @@ def open_tour(day: Day, layout: Layout, slot: int, kind: int) -> None:
 
 
 @kernel
-def lay_tour(day: Day, layout: Layout, slot: int, steps: Records, first: int, end: int) -> int:
-    """Link the tour that begins at step `first`, and return where the next one begins."""
+def lay_tour(day: Day, layout: Layout, slot: int, steps: Records, first: int, end: int, reload: int) -> int:
+    """Link the tour that begins at step `first`, with reloads from that node on. Returns the next step."""
     links, tour = layout.links, layout.tours[slot]
     open_tour(day, layout, slot, steps[first].kind)
     tour.home = steps[first].home
@@ -135,7 +137,8 @@ def lay_tour(day: Day, layout: Layout, slot: int, steps: Records, first: int, en
     while index < end and (index == first or steps[index].way != NEW_TOUR):
         step = steps[index]
         if step.way == NEW_TRIP and index > first:
-            link_after(day, links, links[tour.tail].previous, first_reload(day, layout) + step.job)
+            link_after(day, links, links[tour.tail].previous, reload)
+            reload += 1
         link_after(day, links, links[tour.tail].previous, make_stop(day, links, step.window))
         index += 1
     return index

@@ -9,7 +9,8 @@ from tdvrp.solver.kernels.schedule import refresh, retime_around
 from tdvrp.solver.kernels.spots import AFTER_RELOAD, ALONE, ON_THE_WAY, Spot, cheapest_spot
 from tdvrp.solver.kernels.state import Search, Terms, handle, touch, uniform, weight
 
-TRIES, THOROUGH_TRIES = 3, 100  # spots to try when the full check refuses what the quick tests admit
+TRIES = 3  # spots to try when the full check refuses what the quick tests admit
+THOROUGH_GAPS = 50_000  # on a thorough day, tries go on until about so many gaps have been scanned
 FRESH_TOURS = 0.05  # how often the first job opens a tour although a gap would be cheaper
 
 
@@ -41,7 +42,7 @@ def _sort_key(day: Day, search: Search, job_index: int, rule: float) -> float:
 def _sort_pool(day: Day, search: Search, terms: Terms) -> None:
     """By priority, then by one of several rules, drawn afresh each time."""
     pool, tally = search.pool, search.tally[0]
-    rule = uniform(tally) * (14 + terms.y if terms.absence > 0 else 14)
+    rule = uniform(tally) * (14 + terms.y if terms.insisting else 14)
     for index in range(tally.pooled):
         job = pool[index].job
         key, level = _sort_key(day, search, job, rule), day.jobs[job].level
@@ -68,11 +69,17 @@ def _start_tour(day: Day, search: Search, kind: int) -> int:
 @inlined
 def _free_reload(day: Day, search: Search) -> int:
     tally, links, first = search.tally[0], search.trial.links, first_reload(day, search.trial)
-    while True:
-        tally.next_reload = tally.next_reload + 1 if first <= tally.next_reload < len(links) - 1 else first
-        if links[tally.next_reload].tour == NONE:
-            handle(search, tally.next_reload)
-            return whole(tally.next_reload)
+    node = max(tally.next_reload, first)
+    for _ in range(tally.reloads_end - first):
+        node = node + 1 if node + 1 < tally.reloads_end else first
+        if links[node].tour == NONE:
+            break
+    else:
+        node = tally.reloads_end
+        tally.reloads_end += 1
+    tally.next_reload = node
+    handle(search, node)
+    return whole(node)
 
 
 @inlined
@@ -83,7 +90,9 @@ def _place_simply(day: Day, search: Search, tour: Record, node: int) -> None:
     depot, before = links[link.trip], links[link.previous]
     depot.load += job.quantity
     depot.volume += job.volume
-    if kind.max_trips > 1:
+    if kind.max_trips == 1:
+        depot.room = kind.capacity - depot.load
+    else:
         link.load, link.volume = (before.load, before.volume) if before.site != 0 else (0.0, 0.0)
         later = node
         while links[later].site != 0:
@@ -144,8 +153,8 @@ def recreate(day: Day, search: Search, terms: Terms, allowance: float) -> bool:
     alone = may_open and not day.thorough and uniform(tally) < FRESH_TOURS
     for index in range(tally.pooled):
         job, floor, added = search.pool[index].job, -np.inf, np.inf
-        ceiling = np.inf if day.priced or terms.absence > 0 else allowance
-        for _ in range(THOROUGH_TRIES if day.thorough else TRIES):
+        ceiling = np.inf if terms.insisting else allowance
+        for _ in range(max(THOROUGH_GAPS // len(day.jobs), TRIES) if day.thorough else TRIES):
             spot = cheapest_spot(day, search, terms, job, floor, ceiling, alone and index == 0)
             if spot.after == NONE:
                 break

@@ -1,6 +1,6 @@
 """Taking a plan apart near one job: strings of stops come out, and now and then more changes."""
 
-from tdvrp.solver.kernels.compiler import inlined, kernel
+from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, Day, Record, Records
 from tdvrp.solver.kernels.driving import reach
 from tdvrp.solver.kernels.layout import join, unlink
@@ -70,6 +70,7 @@ def mend(day: Day, search: Search, slot: int, merging: bool) -> None:
 def _remove_string(day: Day, search: Search, job: int, longest: float, spread: float) -> None:
     links, tally = search.trial.links, search.tally[0]
     tour = search.trial.tours[links[job].tour]
+    touch(search, links[job].tour)
     length = int(1 + uniform(tally) * min(tour.stops, longest))
     spared = 0
     if 1 < length < tour.stops and uniform(tally) < SPLIT_STRINGS:
@@ -95,6 +96,7 @@ def _remove_string(day: Day, search: Search, job: int, longest: float, spread: f
             search.ruined_in[links[node].trip] = tally.iteration
             if not spared_from <= position < spared_from + spared:
                 _take_out(day, search, node)
+                tour.stops -= 1
             position += 1
         node = following
 
@@ -102,7 +104,7 @@ def _remove_string(day: Day, search: Search, job: int, longest: float, spread: f
 @inlined
 def _in_time(day: Day, links: Records, origin: int, destination: int) -> bool:
     here, there = links[origin], links[destination]
-    return bool(reach(day, here.site, there.site, here.start + here.hold) <= there.deadline)
+    return bool(reach(day, here.site, there.site, here.period, here.start + here.hold) <= there.deadline)
 
 
 @inlined
@@ -169,6 +171,17 @@ def _change_kind(day: Day, search: Search, slot: int) -> None:
 
 
 @inlined
+def _stop_to_displace(day: Day, search: Search, absent: int) -> int:
+    """A stop, however far away, on a vehicle that may carry the absent job."""
+    for _ in range(20):
+        job = whole(search.members[below(search.tally[0], search.tally[0].members)])
+        slot = search.trial.links[job].tour
+        if slot != NONE and day.allowed[absent, search.trial.tours[slot].kind]:
+            return job
+    return absent
+
+
+@inlined
 def ruin(day: Day, search: Search, terms: Terms, seed: int) -> None:
     """Remove strings from trips near the seed, after Christiaens and Vanden Berghe."""
     links, tally = search.trial.links, search.tally[0]
@@ -177,15 +190,11 @@ def ruin(day: Day, search: Search, terms: Terms, seed: int) -> None:
     strings = int(1 + uniform(tally) * max(4 * terms.removals / (1 + longest) - 1, 1))
     if links[seed].tour != NONE and uniform(tally) < terms.tail_swaps:
         _swap_tails(day, search, seed)
-    for job in search.neighbours[seed]:
-        link = links[job]
-        if link.tour != NONE and search.ruined_in[link.trip] != tally.iteration:
-            slot = link.tour
-            touch(search, slot)
-            tour = search.trial.tours[slot]
-            pooled = tally.pooled
-            _remove_string(day, search, job, longest, terms.x)
-            tour.stops -= tally.pooled - pooled
+    clearing = links[seed].tour == NONE and uniform(tally) < terms.p
+    for rank in range(-1 if clearing else 0, search.neighbours.shape[1]):
+        job = _stop_to_displace(day, search, seed) if rank < 0 else search.neighbours[seed, rank]
+        if links[job].tour != NONE and search.ruined_in[links[job].trip] != tally.iteration:
+            _remove_string(day, search, job, 1e9 if rank < 0 and uniform(tally) < 0.5 else longest, terms.x)
             strings -= 1
             if strings == 0:
                 break

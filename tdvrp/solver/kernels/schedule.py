@@ -7,7 +7,7 @@ import numpy as np
 from tdvrp.model.problem import ON_TIME
 from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, QUICK_SLACK, SLACK, Day, Record, Records, Speeds
-from tdvrp.solver.kernels.driving import arrival, covered, departure
+from tdvrp.solver.kernels.driving import arrival, covered, departure, period_at
 
 # A tour without waits may fit its duty at a quieter hour. Only short ones are worth the scan.
 SHORT_TOUR = 6
@@ -28,11 +28,13 @@ def _weigh(day: Day, links: Records, tour: Record) -> int:
     kind = day.kinds[tour.kind]
     fault, distance, stops, trips, moved = NONE, 0.0, 0, 0, 0
     trip = node = tour.head
+    may_not_reload = kind.max_trips == 1
     while True:
         link = links[node]
         if link.site == 0:
             trip = node
             link.load = link.volume = 0.0
+            link.room = -1.0  # a tour without stops has no gaps
             link.earliest = link.opens = kind.begins
             link.latest = link.closes = kind.ends
         link.trip = trip
@@ -44,6 +46,7 @@ def _weigh(day: Day, links: Records, tour: Record) -> int:
             job, depot = day.jobs[node], links[trip]
             link.load = depot.load = depot.load + job.quantity
             link.volume = depot.volume = depot.volume + job.volume
+            depot.room = kind.capacity - (link.load if may_not_reload else 0.0)
             depot.earliest = max(depot.earliest, job.ready)
             stops += 1
             moved += job.home != NONE and job.home != tour.home
@@ -68,19 +71,20 @@ def _floor(link: Record, punctual: bool) -> float:
 @inlined
 def _drive_freely(speeds: Speeds, links: Records, tour: Record, punctual: bool) -> Drive:
     """Set each `start`, or with `punctual` each `ideal`, for a driver who needs no breaks."""
-    fault, late, node, arrives = NONE, 0, tour.head, -np.inf
+    fault, late, node, arrives, period = NONE, 0, tour.head, -np.inf, 0
     while True:
         link = links[node]
         start = link.ideal = max(arrives, _floor(link, punctual))
+        period = period_at(speeds, period, start)
         if not punctual:
-            link.start = start
+            link.start, link.period = start, period
         if start > link.closes + SLACK:
             late += start > link.closes + ON_TIME
             if fault == NONE and start > link.latest + SLACK:
                 fault = node
         if node == tour.tail:
             return Drive(fault, late, start, 0.0, NONE)
-        arrives = arrival(speeds, link.profile, start + link.hold, link.drive)
+        arrives = arrival(speeds, link.profile, period, start + link.hold, link.drive)
         node = link.next
 
 
@@ -91,13 +95,13 @@ def _drive_with_breaks(
     """The same from `begins`, with a break at `rest_at` and wherever the driving limit is reached."""
     fault, late, node, arrives = NONE, 0, tour.head, begins
     driven, waited, short_wait, spares_break, needed_break = 0.0, 0.0, NONE, NONE, False
-    busy = 0.0
+    busy, period = 0.0, 0
     while True:
         link = links[node]
         start = max(arrives + kind.break_length if node == rest_at else arrives, _floor(link, punctual))
-        link.ideal = start
+        link.ideal, period = start, period_at(speeds, period, start)
         if not punctual:
-            link.start = start
+            link.start, link.period = start, period
         waited += start - arrives
         if start - arrives >= kind.break_length - QUICK_SLACK:
             driven, short_wait = 0.0, NONE
@@ -111,13 +115,13 @@ def _drive_with_breaks(
                 tour.busy = busy
             return Drive(fault, late, start, waited, spares_break)
         leaves, ahead = start + link.hold, link.drive
-        arrives = arrival(speeds, link.profile, leaves, ahead)
+        arrives = arrival(speeds, link.profile, period, leaves, ahead)
         busy += link.hold + (arrives - leaves)
         while driven + (arrives - leaves) > kind.break_after + QUICK_SLACK and leaves < kind.ends:
             halts = leaves + kind.break_after - driven
-            ahead -= covered(speeds, link.profile, leaves, halts)
+            ahead -= covered(speeds, link.profile, period, leaves, halts)
             leaves, driven = halts + kind.break_length, 0.0
-            arrives = arrival(speeds, link.profile, leaves, ahead)
+            arrives = arrival(speeds, link.profile, period, leaves, ahead)
             if not needed_break:
                 needed_break, spares_break = True, short_wait
         driven += arrives - leaves
@@ -159,12 +163,12 @@ def _drive_regulated(
 def _set_deadlines(day: Day, links: Records, tour: Record) -> None:
     link = links[tour.tail]
     deadline = due = link.deadline = link.due = max(link.latest, link.start)
-    node = tour.tail
+    node, period = tour.tail, link.period
     while node != tour.head:
         node = link.previous
-        link = links[node]
-        leaves = departure(day.speeds, link.profile, deadline, link.drive)
-        due = leaves if due == deadline else departure(day.speeds, link.profile, due, link.drive)
+        link, period = links[node], period_at(day.speeds, period, deadline)
+        leaves = departure(day.speeds, link.profile, period, deadline, link.drive)
+        due = leaves if due == deadline else departure(day.speeds, link.profile, period, due, link.drive)
         limit = link.latest if link.start > link.closes + ON_TIME or not day.priced else link.closes
         deadline = link.deadline = max(min(link.latest, leaves - link.hold), link.start)
         due = link.due = max(min(limit, due - link.hold), link.start)
@@ -187,7 +191,7 @@ def _price_timing(day: Day, links: Records, tour: Record) -> None:
             tour.cost += day.jobs[node].early_rate * (link.opens - link.ideal)
             latest = link.ideal
         elif day.time_rate > 0:
-            leaves = departure(day.speeds, link.profile, latest, link.drive)
+            leaves = departure(day.speeds, link.profile, link.period, latest, link.drive)
             latest = max(min(link.closes, leaves - link.hold), link.ideal)
     duration = returns - latest - day.loading
     kind = day.kinds[tour.kind]
@@ -232,20 +236,21 @@ def refresh(day: Day, links: Records, tour: Record) -> int:
 def retime_around(speeds: Speeds, links: Records, tour: Record, added: int) -> None:
     """After an insertion known to fit: move starts and deadlines, only as far as they change."""
     node = links[added].previous
+    start, period = links[node].start, links[node].period
     while node != tour.tail:
         link = links[node]
         node = link.next
-        start = max(arrival(speeds, link.profile, link.start + link.hold, link.drive), links[node].earliest)
+        start = max(arrival(speeds, link.profile, period, start + link.hold, link.drive), links[node].earliest)
         if start == links[node].start and node != added:
             break
-        links[node].start = start
+        period = period_at(speeds, period, start)
+        links[node].start, links[node].period = start, period
     node = links[added].next
+    deadline, period = links[node].deadline, links[node].period
     while node != tour.head:
-        link = links[links[node].previous]
-        deadline = min(
-            departure(speeds, link.profile, links[node].deadline, link.drive) - link.hold, link.latest
-        )
         node = links[node].previous
+        link, period = links[node], period_at(speeds, period, deadline)
+        deadline = min(departure(speeds, link.profile, period, deadline, link.drive) - link.hold, link.latest)
         if deadline == link.deadline and node != added:
             break
         link.deadline = deadline

@@ -8,13 +8,12 @@ from tdvrp.model.problem import ON_TIME
 from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, QUICK_SLACK, Day, Record
 from tdvrp.solver.kernels.driving import arrival, reach
+from tdvrp.solver.kernels.gaps import NO_ROAD, keep_open, list_all, list_along_tours, list_near, measure_detours
 from tdvrp.solver.kernels.state import Search, Terms, below, uniform
 
 ON_THE_WAY, AFTER_RELOAD, BEFORE_RELOAD, ALONE = 0, 1, 2, 3
 BLINKS = 0.01  # the chance of overlooking a spot, which varies the outcome
 SMALL_DAY = 150  # up to this many jobs, every gap is tried
-FEW_TOURS = 30
-NEAR_JOBS = 40
 
 
 class Spot(NamedTuple):
@@ -22,50 +21,6 @@ class Spot(NamedTuple):
     after: int  # a node, or for ALONE a kind of vehicle
     way: int
     window: int
-
-
-@inlined
-def _gather_near(day: Day, search: Search, window: Record) -> int:
-    """List the gaps beside the job's neighbours that the clock does not rule out."""
-    links, gaps, count = search.trial.links, search.gaps, 0
-    for rank in range(1, min(NEAR_JOBS, search.neighbours.shape[1])):
-        node = search.neighbours[window.job, rank]
-        link = links[node]
-        placed = link.tour != NONE
-        gaps[count] = node
-        count += placed & (link.start <= window.latest) & (links[link.next].deadline >= window.earliest)
-        gaps[count] = link.previous
-        before = links[link.previous]
-        count += placed & (before.start <= window.latest) & (link.deadline >= window.earliest)
-    return count
-
-
-@inlined
-def _gather_tour(day: Day, search: Search, window: Record, slot: int, count: int) -> int:
-    links, tour, job = search.trial.links, search.trial.tours[slot], day.jobs[window.job]
-    kind = day.kinds[tour.kind]
-    if tour.stops == 0 or (kind.max_trips == 1 and links[tour.head].load + job.quantity > kind.capacity):
-        return count
-    node = tour.head
-    while node != tour.tail and links[node].start <= window.latest + QUICK_SLACK:
-        search.gaps[count] = node
-        node = links[node].next
-        count += links[node].deadline >= window.earliest
-    return count
-
-
-@inlined
-def _gather_widely(day: Day, search: Search, window: Record, everywhere: bool) -> int:
-    """List such gaps along whole tours: all of them, or those that pass near."""
-    tally, count = search.tally[0], 0
-    tally.scan += 1
-    everywhere = everywhere or tally.slots <= FEW_TOURS
-    for index in range(tally.slots if everywhere else search.neighbours.shape[1]):
-        slot = index if everywhere else search.trial.links[search.neighbours[window.job, index]].tour
-        if slot != NONE and search.tour_marks[slot].seen_in != tally.scan:
-            search.tour_marks[slot].seen_in = tally.scan
-            count = _gather_tour(day, search, window, slot, count)
-    return count
 
 
 @inlined
@@ -82,14 +37,14 @@ def _passage(
             visit = day.jobs[there.previous].visit
             leaves += visit if shared_before else -visit
     if way == AFTER_RELOAD:
-        origin, leaves = 0, max(reach(day, origin, 0, leaves), job.ready) + day.loading
-    starts = max(reach(day, origin, job.site, leaves), floor)
+        origin, leaves = 0, max(reach(day, origin, 0, here.period, leaves), job.ready) + day.loading
+    starts = max(reach(day, origin, job.site, here.period, leaves), floor)
     origin, leaves = job.site, starts + job.service
     if way == BEFORE_RELOAD:
-        origin, leaves = 0, reach(day, origin, 0, leaves + job.visit) + day.loading
+        origin, leaves = 0, reach(day, origin, 0, here.period, leaves + job.visit) + day.loading
     elif there.site != job.site:
         leaves += job.visit
-    return starts, reach(day, origin, there.site, leaves)
+    return starts, reach(day, origin, there.site, here.period, leaves)
 
 
 @inlined
@@ -120,7 +75,7 @@ def _timing_cost(
         start = max(here.due - max(resumes - starts, 0.0), here.start)
         start = max(min(start, window.closes - here.hold), here.start)
         _, then = _passage(day, here, there, window, way, start, window.opens)
-        before = arrival(day.speeds, here.profile, here.due + here.hold, here.drive)
+        before = arrival(day.speeds, here.profile, here.period, here.due + here.hold, here.drive)
         cost += day.time_rate * max(
             max(then, there.opens) - start - (max(before, there.opens) - here.due), 0.0
         )
@@ -136,24 +91,21 @@ def _cheapest_gap(
     job = day.jobs[window.job]
     site, distance = job.site, day.distance
     for index in range(count):
-        node = search.gaps[index]
+        node, detour = search.gaps[index], search.detours[index]
+        if day.least_rate * detour >= best.cost and detour != NO_ROAD:
+            continue
         here = links[node]
         there, tour, depot = links[here.next], tours[here.tour], links[here.trip]
         kind = day.kinds[tour.kind]
-        inward = distance[site, here.site] if day.symmetric else distance[here.site, site]
-        onward = distance[site, there.site]
-        detour = inward + onward - here.leg
-        if not kind.distance_rate * detour < best.cost and detour < np.inf:
-            continue
         has_room = depot.load + job.quantity <= kind.capacity and depot.volume + job.volume <= kind.volume
         reloads = tour.trips < kind.max_trips and (day.thorough or not has_room or job.ready > depot.start)
         for way in range(ON_THE_WAY if has_room else AFTER_RELOAD, ALONE if reloads else AFTER_RELOAD):
             load, volume = (here.load, here.volume) if here.site != 0 else (0.0, 0.0)
             if way == AFTER_RELOAD:
                 load, volume = depot.load - load, depot.volume - volume
-                detour = distance[here.site, 0] + distance[0, site] + onward - here.leg
+                detour = distance[here.site, 0] + distance[0, site] + distance[site, there.site] - here.leg
             elif way == BEFORE_RELOAD:
-                detour = inward + distance[site, 0] + distance[0, there.site] - here.leg
+                detour = distance[here.site, site] + distance[site, 0] + distance[0, there.site] - here.leg
             if way != ON_THE_WAY and (
                 (here.site if way == AFTER_RELOAD else there.site) == 0
                 or load + job.quantity > kind.capacity
@@ -189,7 +141,7 @@ def _may_fit_duty(
         return False
     if day.thorough or starts <= window.earliest:
         return bool(day.thorough or tour.busy + day.jobs[window.job].service <= limit)
-    added = resumes - arrival(day.speeds, here.profile, here.start + here.hold, here.drive)
+    added = resumes - arrival(day.speeds, here.profile, here.period, here.start + here.hold, here.drive)
     return bool(tour.busy + added <= limit)
 
 
@@ -219,13 +171,18 @@ def cheapest_spot(
     """The cheapest spot that costs more than `floor`. Its `after` is NONE if none is under `ceiling`."""
     tally, best = search.tally[0], Spot(ceiling, NONE, ON_THE_WAY, 0)
     windows = range(day.jobs[job].first_window, day.jobs[job].end_window)
-    small = len(day.jobs) <= SMALL_DAY or day.thorough
-    for wide in range(1 if small else 0, 0 if alone else 2):
+    small = len(day.jobs) <= SMALL_DAY
+    for wide in range(1 if day.thorough or terms.near == 0 else 0, 0 if alone else 2):
         for index in windows:
             window = day.windows[index]
-            count = _gather_widely(day, search, window, small) if wide else _gather_near(day, search, window)
-            best = _cheapest_gap(day, search, terms, index, count, floor, best)
-        if best.after != NONE or ceiling < np.inf:
+            if not wide:
+                count = list_near(search, job, terms.near)
+            else:
+                count = list_all(day, search) if small or day.thorough else list_along_tours(day, search, window)
+            count = keep_open(day, search, window, count)
+            if measure_detours(day, search, window, count):
+                best = _cheapest_gap(day, search, terms, index, count, floor, best)
+        if best.after != NONE or (ceiling < np.inf and not day.priced and terms.q == 0):
             break
     if tally.vehicles < terms.max_vehicles and terms.vehicle < best.cost:
         for index in windows:

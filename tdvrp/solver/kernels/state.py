@@ -18,10 +18,12 @@ POOLED = record(job="u4", key="f8")
 TALLY = record(
     random="u8",
     iteration="i8",
+    incomplete="i8",  # iterations that began with a job left out
     scan="i8",
     slots="i8",  # no tour lies at or past this slot
     vehicles="i8",  # in the trial
     next_reload="i8",
+    reloads_end="i8",  # no reload in use lies at or past this node
     members="i8",
     absent="i8",
     pooled="i8",
@@ -52,6 +54,7 @@ class Search(NamedTuple):
     touched: Indexes
     unsaved: Indexes  # tours in which `best` differs from `current`
     gaps: Indexes
+    detours: NDArray[np.float64]
     tally: Records
 
 
@@ -64,6 +67,7 @@ class Terms(NamedTuple):
     early: float
     move: float
     absence: float  # above 0, a job may be left out at this price for each of its absences
+    insisting: bool  # whether absences are counted up, until no job is left out
     max_vehicles: int
     removals: float  # the mean number of jobs that an iteration takes out
     string_length: float
@@ -71,6 +75,10 @@ class Terms(NamedTuple):
     x: float
     y: float
     z: float
+    near: int
+    p: float
+    q: float
+    r: float
 
 
 def new_search(day: Day, solos: Records, neighbours: Indexes, seed: np.random.SeedSequence) -> Search:
@@ -97,6 +105,7 @@ def new_search(day: Day, solos: Records, neighbours: Indexes, seed: np.random.Se
         touched=np.zeros(slots, np.uint32),
         unsaved=np.zeros(slots, np.uint32),
         gaps=np.zeros(2 * nodes, np.uint32),
+        detours=np.zeros(2 * nodes),
         tally=tally,
     )
 

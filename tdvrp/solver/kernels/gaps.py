@@ -1,0 +1,114 @@
+"""Short-listing the gaps that might take a job. A gap is named by the node before it.
+
+These loops are the search's hottest. They have no branch and no store whose address depends on a
+test, since the one is mispredicted and the other stalls every load behind it.
+"""
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from tdvrp.solver.kernels.compiler import inlined
+from tdvrp.solver.kernels.day import NONE, QUICK_SLACK, Day, Record
+from tdvrp.solver.kernels.layout import first_reload
+from tdvrp.solver.kernels.state import Search
+
+FEW_TOURS = 30
+NO_ROAD = 1e300  # the detour of a gap that may still be reached through the depot
+
+
+@inlined
+def list_all(day: Day, search: Search) -> int:
+    tally, jobs, reloads = search.tally[0], len(day.jobs), first_reload(day, search.trial)
+    for job in range(jobs):
+        search.gaps[job] = job
+    for slot in range(tally.slots):
+        search.gaps[jobs + slot] = jobs + 2 * slot
+    count: int = jobs + tally.slots
+    for node in range(reloads, tally.reloads_end):
+        search.gaps[count] = node
+        count += 1
+    return count
+
+
+@inlined
+def list_near(search: Search, job: int, near: int) -> int:
+    """The gaps on either side of the job's nearest neighbours."""
+    near = min(near, search.neighbours.shape[1] - 1)
+    for rank in range(near):
+        neighbour = search.gaps[2 * rank] = search.neighbours[job, rank + 1]
+        search.gaps[2 * rank + 1] = search.trial.links[neighbour].previous
+    return 2 * near
+
+
+@inlined
+def list_along_tours(day: Day, search: Search, window: Record) -> int:
+    """The gaps of every tour that passes near the job and is not full."""
+    links, tally, quantity, count = search.trial.links, search.tally[0], day.jobs[window.job].quantity, 0
+    tally.scan += 1
+    everywhere = tally.slots <= FEW_TOURS
+    for index in range(tally.slots if everywhere else search.neighbours.shape[1]):
+        slot = index if everywhere else links[search.neighbours[window.job, index]].tour
+        if slot == NONE or search.tour_marks[slot].seen_in == tally.scan:
+            continue
+        search.tour_marks[slot].seen_in = tally.scan
+        tour = search.trial.tours[slot]
+        if tour.stops == 0 or (tour.trips == 1 and links[tour.head].room < quantity):
+            continue
+        node = tour.head
+        while node != tour.tail and links[node].start <= window.latest + QUICK_SLACK:
+            search.gaps[count] = node
+            count += 1
+            node = links[node].next
+    return count
+
+
+@inlined
+def keep_open(day: Day, search: Search, window: Record, count: int) -> int:
+    """Keep the listed gaps that have room and overlap the window."""
+    links, gaps, kept = search.trial.links, search.gaps, 0
+    quantity, earliest, latest = day.jobs[window.job].quantity, window.earliest, window.latest + QUICK_SLACK
+    for first in range(0, count, 62):
+        bits = 0
+        for offset in range(min(62, count - first)):
+            link = links[gaps[np.uint64(first + offset)]]
+            in_time = (link.start <= latest) & (links[link.next].deadline >= earliest)
+            bits |= (in_time & (link.tour != NONE) & (links[link.trip].room >= quantity)) << offset
+        while bits:
+            gaps[np.uint64(kept)] = gaps[np.uint64(first + trailing_zeros(bits))]
+            kept += 1
+            bits &= bits - 1
+    return kept
+
+
+@inlined
+def measure_detours(day: Day, search: Search, window: Record, count: int) -> bool:
+    """Note each gap's detour, or infinity if it fails even at the day's best speed.
+
+    The shortest is put first. Returns whether there is any.
+    """
+    links, gaps, detours, job = search.trial.links, search.gaps, search.detours, day.jobs[window.job]
+    site, pace = job.site, 0.0 if day.thorough else day.speeds.least_pace
+    # Beside another order of its customer, the visit's time may be paid already.
+    shared = job.visit if job.has_company else 0.0
+    service, earliest, latest = job.service + job.visit - shared, window.earliest, window.latest + QUICK_SLACK
+    distances, times, shortest = day.distance[site], day.free_time[site], np.inf
+    for index in range(count):
+        here = links[gaps[index]]
+        there = links[here.next]
+        if day.symmetric:
+            inward, drive = distances[here.site], times[here.site]
+        else:
+            inward, drive = day.distance[here.site, site], day.free_time[here.site, site]
+        arrives = here.start + here.hold - shared + pace * drive
+        resumes = max(arrives, earliest) + service + pace * times[there.site]
+        overrun = max(arrives - latest, resumes - there.deadline - QUICK_SLACK)
+        detour = min(inward + distances[there.site] - here.leg, NO_ROAD)
+        detours[index] = detour = np.inf if overrun > 0 else detour
+        shortest = min(shortest, detour)
+    if shortest == np.inf:
+        return False
+    index = 0
+    while detours[index] != shortest:
+        index += 1
+    gaps[0], gaps[index], detours[0], detours[index] = gaps[index], gaps[0], shortest, detours[0]
+    return True
