@@ -30,11 +30,11 @@ def _nodes(encoding: Encoding, links: Records) -> list[Node]:
         ["site", "window", "start", "opens", "closes", "latest", "hold", "drive", "profile"]
     ].tolist()
     jobs = encoding.day.windows["job"]
-    for site, window, start, opens, closes, latest, hold, drive, profile in fields:
+    for site, window, start, opens, closes, latest, hold, free_time, profile in fields:
         order = encoding.loads[jobs[window]].order if site else None
         rates = (problem.early_rate(order), problem.late_rate(order)) if order else (0.0, 0.0)
         nodes.append(
-            Node(start, opens, closes, latest, *rates, hold, drive, problem.travel.profiles[profile])
+            Node(start, opens, closes, latest, *rates, hold, free_time, problem.travel.profiles[profile])
         )
     return nodes
 
