@@ -77,7 +77,7 @@ def command(
 def _heading(history: History, result: Calibration) -> str:
     days = sorted({leg.day for leg in history.legs})
     return (
-        f"{len(history.legs):,} legs on {len(days)} days, {days[0]} to {days[-1]}; "
+        f"{len(history.legs):,} legs driven from {days[0]} to {days[-1]}; "
         f"{result.outliers:,} set aside as outliers. The old speeds are {history.profile or 'free flow'}.\n"
     )
 
@@ -109,7 +109,7 @@ def _trial(result: Calibration) -> list[str]:
     trial = result.trial
     if trial is None:
         return ["With one day there is none to leave out, so the arrival error cannot be judged."]
-    lines = [f"Arrival error on {trial.days} days left out of the fit ({trial.legs:,} legs):"]
+    lines = [f"Arrival error on days left out of the fit (days: {trial.days}, legs: {trial.legs:,}):"]
     for label, error in (("before", trial.before), ("after", trial.after)):
         lines.append(f"  {label:<7} median {error.median:.2f} min, mean {error.mean:.2f} min")
     if trial.after.median >= trial.before.median:
