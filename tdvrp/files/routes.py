@@ -66,6 +66,7 @@ def routes_from(table: Table, problem: Problem, day: date) -> tuple[Route, ...]:
             (row.get("stop", 0), row["order"])
         )
     table.raise_faults()
+    require(bool(tours), f"{table.place()} lists no stop of {depot} on {day}. Add a row for each stop.")
     return tuple(
         Route(vehicle, tuple(_in_sequence(trips[number]) for number in sorted(trips)))
         for (vehicle, _), trips in tours.items()

@@ -103,5 +103,7 @@ def _print(by_hand: StoredPlan, broken: list[str], current: sa.Row[Any] | None) 
     if current:
         rows = comparison(f"Current: plan {current.id}", current._asdict(), "By hand", head)
     print_table(f"{head['depot']}, {head['delivery_date']}", ["", *FIGURE_COLUMNS], rows)
+    if by_hand.unserved:
+        click.echo(f"The routes leave out {len(by_hand.unserved):,} of the day's orders.")
     click.echo("The routes break these rules:" if broken else "The routes break no rule.")
     echo_lines([f"- {rule}" for rule in broken])
