@@ -9,7 +9,7 @@ from typing import Any
 import click
 import sqlalchemy as sa
 
-from tdvrp.cli.printing import print_table
+from tdvrp.cli.printing import plain, print_table
 from tdvrp.store.day_rows import Rows
 from tdvrp.store.plans import StoredPlan
 
@@ -69,7 +69,7 @@ def print_parts(plan: StoredPlan, *, with_stops: bool) -> None:
         [(row.reference, _customer(row), row.reason, row.detail) for row in plan.unserved],
     )
     for notice in plan.head.notices:
-        click.echo(f"Notice: {notice}\n")
+        click.echo(f"Notice: {plain(notice)}\n")
 
 
 def _grouped(rows: Rows, *keys: str) -> dict[tuple[int, ...], list[sa.Row[Any]]]:
