@@ -95,7 +95,8 @@ def commands_page() -> str:
         for each in commands
         if each.parent.parent is None
     ]
-    return "\n".join([COMMANDS_INTRO, _table(("Command", "Does"), index), *map(_command, commands)])
+    sections = [_command(context, commands[:place]) for place, context in enumerate(commands)]
+    return "\n".join([COMMANDS_INTRO, _table(("Command", "Does"), index), *sections])
 
 
 def _contexts(context: click.Context) -> Iterator[click.Context]:
@@ -106,14 +107,25 @@ def _contexts(context: click.Context) -> Iterator[click.Context]:
                 yield from _contexts(click.Context(command, context, name))
 
 
-def _command(context: click.Context) -> str:
+def _command(context: click.Context, before: Sequence[click.Context]) -> str:
+    """A flag that a group's commands share is described once."""
     command, path = context.command, context.command_path
     about = inspect.cleandoc(command.help or "").partition("\f")[0].replace("\b\n", "")
     usage = " ".join([path, *command.collect_usage_pieces(context)])
     parts = [f"{'#' * len(path.split())} {path}\n", f"`{usage}`\n", f"{about}\n"]
-    if flags := list(filter(None, (parameter.get_help_record(context) for parameter in command.params))):
-        parts.append(_table(("Flag", "Meaning"), [(f"`{flag}`", meaning) for flag, meaning in flags]))
+    flags = _flags(context)
+    shared = {flag for earlier in before if earlier.parent is context.parent for flag in _flags(earlier)}
+    repeated = [flag for flag in flags if flag in shared and context.parent.parent]
+    if own := [flag for flag in flags if flag not in repeated]:
+        parts.append(_table(("Flag", "Meaning"), [(f"`{name}`", meaning) for name, meaning in own]))
+    if repeated:
+        parts.append(f"As above: {', '.join(f'`{name.split()[0]}`' for name, _ in repeated)}.\n")
     return "\n".join(parts)
+
+
+def _flags(context: click.Context) -> list[tuple[str, str]]:
+    options = [each for each in context.command.params if isinstance(each, click.Option)]
+    return [record for option in options if (record := option.get_help_record(context))]
 
 
 def _table(heads: Sequence[str], rows: Iterable[Sequence[str | None]]) -> str:

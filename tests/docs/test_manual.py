@@ -133,7 +133,9 @@ def test_a_wrong_command_or_flag_is_noticed():
 @each(PAGES)
 def test_commands_that_are_only_shown_exist(page):
     shown = [block.text.replace("\\\n", " ") for block in blocks(page) if block.language == "sh"]
-    lines = re.findall(r"(?m)(?:^|/|\$\()tdvrp +((?:[^\n|;&()'\"#]|'[^']*'|\"[^\"]*\")*)", "\n".join(shown))
+    lines = re.findall(
+        r"(?m)(?:^|bin/|\$\()tdvrp +((?:[^\n|;&()'\"#]|'[^']*'|\"[^\"]*\")*)", "\n".join(shown)
+    )
     lines += re.findall(r"`tdvrp ([^`|]+)`", page.read_text(encoding="utf-8"))
     assert {line: unknown for line in lines if (unknown := unknown_words(line))} == {}
 
