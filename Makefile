@@ -28,7 +28,7 @@ kernels: install
 	$(BIN)/python -c 'from tdvrp.solver import compile_kernels; compile_kernels()'
 
 test: kernels
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: install
 	$(BIN)/ruff check .

@@ -20,7 +20,7 @@ from tdvrp.nightly.log import log
 from tdvrp.nightly.planning import carry_out, solver
 from tdvrp.nightly.runs import Run, Task
 from tdvrp.nightly.session import Session
-from tdvrp.store.database import DATABASE_ERRORS, connection_parameters, database_url
+from tdvrp.store.database import DATABASE_ERRORS, SESSION_SETUP, connection_parameters, database_url
 from tdvrp.store.queue_schema import QUEUE_SCHEMA
 
 # Requests have a lane of their own, so that one starts within seconds in the middle of a night's work.
@@ -56,6 +56,10 @@ class Worker:
             raise TdvrpError(describe(error.__cause__ or error)) from error
 
     async def _work(self, lane: str, *, wait: bool) -> None:
+        # Finishing a job that was taken from this worker fails, in a task that nobody awaits.
+        asyncio.get_running_loop().set_exception_handler(
+            lambda _, context: log(DEBUG, "queue_error", repr(context.get("exception")), lane=lane)
+        )
         connector = procrastinate.PsycopgConnector(
             conninfo=make_conninfo(**connection_parameters(database_url(self._session.settings))),
             configure=_enter_queue_schema,
@@ -121,5 +125,5 @@ class Worker:
 
 
 async def _enter_queue_schema(connection: psycopg.AsyncConnection[Any]) -> None:
-    await connection.execute(f"SET search_path = {QUEUE_SCHEMA}")
-    await connection.commit()
+    await connection.set_autocommit(True)  # or a worker that froze as it took a job would keep it locked
+    await connection.execute(f"{SESSION_SETUP}; SET search_path = {QUEUE_SCHEMA}")

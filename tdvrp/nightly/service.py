@@ -19,6 +19,7 @@ from tdvrp.nightly.log import log, logs_written
 from tdvrp.nightly.queue import LANES, Worker
 from tdvrp.nightly.rounds import queue_due_days, queue_stale_days, rescue_days
 from tdvrp.nightly.session import Session
+from tdvrp.nightly.webhook import finish_sending
 from tdvrp.nightly.workers import this_worker
 from tdvrp.settings import Settings
 from tdvrp.store.database import DATABASE_ERRORS, connect, is_outage, plain_errors
@@ -84,6 +85,7 @@ def _running(settings: Settings, stopped_status: int) -> Iterator[tuple[Session,
             with session.engine.connect() as connection:
                 require_planner(connection)
             yield session, stop
+            finish_sending()
     finally:
         ended.set()
         stop.set()

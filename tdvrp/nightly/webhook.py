@@ -20,6 +20,12 @@ def notify(url: str, event: str, text: str, **facts: object) -> None:
         threading.Thread(target=_post, args=(url, body), name="webhook", daemon=False).start()
 
 
+def finish_sending() -> None:
+    for thread in threading.enumerate():
+        if thread.name == "webhook":
+            thread.join()
+
+
 def _post(url: str, body: str) -> None:
     for tried in range(TRIES):
         time.sleep(tried / 2)

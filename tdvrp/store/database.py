@@ -17,7 +17,7 @@ from tdvrp.store.embedded import EmbeddedServer
 
 OLDEST_SERVER = 14
 DATABASE_ERRORS = (DBAPIError, psycopg.Error)
-# A server or network that dies without a word is noticed within half a minute.
+# A server or network that dies without a word is noticed within a minute.
 CONNECTION_DEFAULTS = {
     "client_encoding": "UTF8",
     "fallback_application_name": "tdvrp",
@@ -25,7 +25,13 @@ CONNECTION_DEFAULTS = {
     "keepalives_idle": "10",
     "keepalives_interval": "5",
     "keepalives_count": "3",
+    "tcp_user_timeout": "60000",
 }
+# A company's server may have other defaults, and psycopg reads times in these styles only.
+SESSION_SETUP = (
+    "SET DateStyle = ISO; SET IntervalStyle = postgres; SET extra_float_digits = 1; "
+    "SET default_transaction_isolation = 'read committed'"
+)
 
 
 def connect(settings: Settings | None = None) -> Engine:
@@ -87,9 +93,16 @@ def connection_parameters(url: str) -> dict[str, Any]:
 def engine_for(url: str) -> Engine:
     """libpq reads the URL itself, so it means here what it means to psql."""
     conninfo = make_conninfo(**connection_parameters(url))
+
+    def open_connection() -> psycopg.Connection[Any]:
+        connection = psycopg.connect(conninfo)
+        connection.execute(SESSION_SETUP)
+        connection.commit()
+        return connection
+
     return create_engine(
         "postgresql+psycopg://",
-        creator=lambda: psycopg.connect(conninfo),
+        creator=open_connection,
         isolation_level="READ COMMITTED",
         pool_pre_ping=True,
         hide_parameters=True,

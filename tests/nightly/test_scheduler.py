@@ -9,7 +9,7 @@ import psycopg
 import pytest
 
 from tdvrp.nightly.rounds import queue_due_days, rescue_days
-from tests.depots import FAR_DAY, TOMORROW, depot, wait_for
+from tests.depots import FAR_DAY, TOMORROW, depot
 
 TOO_MANY = f"""
     INSERT INTO orders SELECT 'extra' || n, 'A1', {TOMORROW}, 1 FROM generate_series(1, 12000) AS n
@@ -117,7 +117,6 @@ def test_the_webhook_hears_of_failures_and_unserved_orders(sql, run_cli, webhook
     sql("".join(depot(code, TOMORROW) for code in "ABC") + REFUSE_A)
     sql("UPDATE orders SET quantity = 500 WHERE reference = 'B-1'")
     logs = run_cli("scheduler", "--once").stderr
-    wait_for(lambda: len(webhook) == 2)
     failed, unserved = sorted(webhook, key=lambda body: body["depot"])
     assert (failed["event"], failed["attempt"], "no_plans_for_a" in failed["error"]) == (
         "run_failed",

@@ -8,6 +8,7 @@ import pytest
 
 from tdvrp.store import migrate, queue_schema
 from tdvrp.store.database import engine_for
+from tests.depots import TOMORROW, depot
 
 
 def test_only_db_upgrade_migrates(run_cli, new_database, monkeypatch):
@@ -22,6 +23,22 @@ def test_only_db_upgrade_migrates(run_cli, new_database, monkeypatch):
             assert sorted(pool.map(migrate.upgrade, [engine_for(url)] * 2)) == [False, True]
         assert run_cli("db", "upgrade").stdout == "The database is up to date.\n"
         assert run_cli("status").exit_code == 0
+
+
+def test_a_servers_own_defaults_do_not_matter(sql, run_cli):
+    sql(depot(day=TOMORROW))
+    [(name,)] = sql("SELECT current_database()")
+    for setting in (
+        "DateStyle = German",
+        "IntervalStyle = iso_8601",
+        "TimeZone = 'Pacific/Kiritimati'",
+        "search_path = ''",
+        "default_transaction_isolation = serializable",
+    ):
+        sql(f"ALTER DATABASE {name} SET {setting}")
+    assert run_cli("scheduler", "--once").stdout == "Runs: 1 succeeded, 0 failed.\n"
+    assert run_cli("status").exit_code == run_cli("show").exit_code == 0
+    assert sql("TABLE stale_plans") == []
 
 
 def test_a_database_from_a_newer_tdvrp_is_left_alone(sql, run_cli):

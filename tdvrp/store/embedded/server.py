@@ -48,6 +48,10 @@ class EmbeddedServer:
     def loopback_port(self) -> int | None:
         return int(self._port_file.read_text()) if self._port_file.exists() else None
 
+    @property
+    def _socket_file(self) -> Path:
+        return self.folders.socket / f".s.PGSQL.{SOCKET_PORT}"
+
     def is_running(self) -> bool:
         return self._process() is not None
 
@@ -94,11 +98,12 @@ class EmbeddedServer:
             ) from error
 
     def _start(self) -> None:
-        if self.is_running() and not self.folders.socket.exists():
+        if self.is_running() and not self._socket_file.exists():
             self._stop()  # its socket was swept away, and only a new start makes another
         deadline = time.monotonic() + PATIENCE_SECONDS
         launched = None
-        while not self._answers():
+        # The server of a home that was deleted goes on answering for up to a minute.
+        while not (self.folders.data.exists() and self._answers()):
             if time.monotonic() > deadline:
                 raise self._failure("did not start in time")
             if launched and launched.returncode is not None:
@@ -162,7 +167,7 @@ class EmbeddedServer:
         port = self.loopback_port or SOCKET_PORT
         if port != SOCKET_PORT:
             # The socket is named after the port. A link keeps the URL the same.
-            (folders.socket / f".s.PGSQL.{SOCKET_PORT}").symlink_to(f".s.PGSQL.{port}")
+            self._socket_file.symlink_to(f".s.PGSQL.{port}")
         settings = {
             "listen_addresses": "127.0.0.1" if self.loopback_port else "",
             "port": port,
@@ -193,8 +198,9 @@ class EmbeddedServer:
 
     def _create(self, programs: Path) -> None:
         """Built aside and then renamed, so that an interrupted first start leaves no half of a database."""
-        draft = self.folders.home / "postgres.new"
-        shutil.rmtree(draft, ignore_errors=True)
+        for abandoned in self.folders.home.glob("postgres.new-*"):
+            shutil.rmtree(abandoned, ignore_errors=True)
+        draft = self.folders.home / f"postgres.new-{os.getpid()}"
         self.folders.make_private(draft)
         done = subprocess.run(
             [programs / "initdb", f"--username={SUPERUSER}", "--encoding=UTF8", "--locale=C", "--auth=trust"],
