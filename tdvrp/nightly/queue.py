@@ -20,7 +20,13 @@ from tdvrp.nightly.log import log
 from tdvrp.nightly.planning import carry_out, solver
 from tdvrp.nightly.runs import Run, Task
 from tdvrp.nightly.session import Session
-from tdvrp.store.database import DATABASE_ERRORS, SESSION_SETUP, connection_parameters, database_url
+from tdvrp.store.database import (
+    DATABASE_ERRORS,
+    SESSION_SETUP,
+    connection_parameters,
+    database_url,
+    is_outage,
+)
 from tdvrp.store.queue_schema import QUEUE_SCHEMA
 
 # Requests have a lane of their own, so that one starts within seconds in the middle of a night's work.
@@ -91,6 +97,7 @@ class Worker:
     ) -> None:
         task = Task(depot, date.fromisoformat(day), reason, attempt, context.job.id)
         facts = {"depot": depot, "date": day, "reason": reason, "attempt": attempt}
+        run = None
         try:
             run = self._session.patiently(lambda: self._start(task), self._stop)
             if run is not None:
@@ -103,6 +110,10 @@ class Worker:
             self.outcomes["failed"] += 1
             if not isinstance(error, (TdvrpError, *DATABASE_ERRORS)):
                 log(ERROR, "internal_error", describe(error), **facts, trace=traceback.format_exc())
+            elif run is None or is_outage(error):  # there is no row of `runs` to tell of it
+                log(ERROR, "job_failed", f"{task} was not planned: {describe(error)}", **facts)
+            if run is None:
+                self._session.run("postpone_job", job_id=task.job_id, wait=self._session.lease)
 
     def _start(self, task: Task) -> Run | None:
         session = self._session
