@@ -132,9 +132,11 @@ FROM live_orders AS o
 CROSS JOIN LATERAL (
     SELECT max(capacity) AS capacity,
         bool_or(skills @> o.skills) AS has_skills,
-        bool_or(capacity >= o.quantity AND (volume >= o.volume) IS NOT FALSE) AS fits,
-        bool_or(code = o.pinned_vehicle) AS has_pinned
-    FROM fleet
+        bool_or(has_room) AS fits,
+        bool_or(has_room AND skills @> o.skills) FILTER (WHERE code = o.pinned_vehicle) AS pin_suits
+    FROM fleet, LATERAL (
+        SELECT o.splittable OR (capacity >= o.quantity AND (volume >= o.volume) IS NOT FALSE) AS has_room
+    ) AS size
     WHERE fleet.depot = o.depot
 ) AS best
 CROSS JOIN LATERAL (
@@ -152,16 +154,19 @@ CROSS JOIN LATERAL (
             ELSE format('none carries %s with a volume of %s', o.quantity, o.volume)
         END,
         'Set splittable, correct its size, or add a larger vehicle.'
-    WHERE NOT best.fits AND NOT o.splittable
+    WHERE NOT best.fits
     UNION ALL
     SELECT 'no_skill', format('needs %s, which no vehicle has', array_to_string(o.skills, ' and ')),
         format('Correct the skills of a vehicle, or of customer %s.', o.customer)
     WHERE NOT best.has_skills
     UNION ALL
-    SELECT 'pin_unavailable',
-        format('is pinned to %s, which is not in service at depot %s', o.pinned_vehicle, o.depot),
+    SELECT 'pin_cannot_hold',
+        format('is pinned to %s, which %s', o.pinned_vehicle, CASE
+            WHEN best.pin_suits IS NULL THEN 'is not in service at depot ' || o.depot
+            ELSE 'lacks the room or the skills for it'
+        END),
         'Pin it to another vehicle, or clear pinned_vehicle.'
-    WHERE o.pinned_vehicle IS NOT NULL AND best.has_pinned IS NOT TRUE
+    WHERE o.pinned_vehicle IS NOT NULL AND best.pin_suits IS NOT TRUE
     UNION ALL
     SELECT 'ready_too_late', 'is not ready until the depot has closed', 'Correct ready_at, or move the order.'
     WHERE o.ready_at >= o.depot_ends

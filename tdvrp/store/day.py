@@ -37,9 +37,9 @@ class Day:
         return self.clock.day
 
     def afresh(self) -> "Day":
-        """The day with nothing kept of its current plan but the locked tours."""
-        locked = tuple(route for route in self.problem.current if route.locked)
-        return replace(self, problem=replace(self.problem, current=locked))
+        """The day with nothing kept of its current plan but the locked tours, under their own numbers."""
+        kept = tuple(route if route.locked else replace(route, trips=()) for route in self.problem.current)
+        return replace(self, problem=replace(self.problem, current=kept))
 
 
 def read_day(

@@ -119,6 +119,12 @@ def test_a_locked_tour_is_kept_until_it_cannot_be(sql, run_day, by_hand, flags):
     assert sql("SELECT unserved, notices::text ILIKE '%lock%' FROM current_plans") == [(0, True)]
 
 
+def test_starting_over_names_a_broken_lock_by_its_own_number(sql, run_day, by_hand):
+    by_hand(ZIGZAG, "--adopt")
+    sql("UPDATE tours SET locked = tour_no = 2; UPDATE orders SET quantity = 90 WHERE reference = 'O3'")
+    assert "Notice: Locked tour 2 " in run_day("plan", *SEARCH, "--fresh").stdout
+
+
 def test_adopting_routes_keeps_a_lock_or_says_that_it_is_gone(sql, by_hand):
     by_hand(ZIGZAG, "--adopt")
     sql("UPDATE tours SET locked = true")
@@ -149,7 +155,8 @@ def test_diff_names_each_change_and_ignores_tour_numbers(sql, run_day, by_hand):
     by_hand("van,b,1,O3 van,b,1,O4 van,b,2,O5 van,a,1,O1 van,a,1,O6 van,a,1,O2", "--adopt")
     assert "No order changed." in run_day("diff").stdout
     sql("""
-        UPDATE orders SET cancelled = reference = 'O2', quantity = CASE reference WHEN 'O1' THEN 20 ELSE 30 END;
+        UPDATE orders SET cancelled = true WHERE reference = 'O2';
+        UPDATE orders SET quantity = 20 WHERE reference = 'O1';
         INSERT INTO orders VALUES ('O7', 'C1', '2099-01-13', 5);
     """)
     by_hand("van,a,1,O1 van,a,1,O7 van,a,1,O6 van,a,2,O5 van,b,1,O4 van,b,1,O3", "--adopt")

@@ -33,7 +33,9 @@ CASES = {
     "UPDATE customers SET skills = '{cold}' WHERE code = 'C1'": [("O1", "no_skill")],
     "UPDATE orders SET ready_at = '18:30' WHERE reference = 'O1'": [("O1", "ready_too_late")],
     "INSERT INTO vehicles (code, depot, capacity, count) VALUES ('bike', 'YARD', 50, 0); "
-    "UPDATE orders SET pinned_vehicle = 'bike' WHERE reference = 'O1'": [("O1", "pin_unavailable")],
+    "UPDATE orders SET pinned_vehicle = 'bike' WHERE reference = 'O1'": [("O1", "pin_cannot_hold")],
+    "INSERT INTO vehicles (code, depot, capacity) VALUES ('bike', 'YARD', 20); "
+    "UPDATE orders SET pinned_vehicle = 'bike' WHERE reference = 'O1'": [("O1", "pin_cannot_hold")],
     "UPDATE vehicles SET active = false": [("YARD", "no_vehicles")],
     "UPDATE vehicles SET active = false; UPDATE depots SET active = false": [],
     "INSERT INTO speed_profiles VALUES ('P'); INSERT INTO zone_speeds VALUES ('centre', NULL, 'P')": [
