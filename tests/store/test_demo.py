@@ -12,9 +12,8 @@ def test_the_demo_shows_the_rules_and_runs_twice(sql, run_cli, tmp_path):
         assert result.exit_code == 0, result.output
     assert result.stdout.rstrip().endswith(str(page))
     assert "Demo distributor" in page.read_text(encoding="utf-8")
-    assert sql("SELECT order_count, unserved, late + early BETWEEN 1 AND 30 FROM current_plans") == [
-        (205, 0, True)
-    ]
+    assert sql("SELECT order_count, unserved FROM current_plans") == [(205, 0)]
+    assert sql("SELECT count(DISTINCT customer) FROM penalties WHERE cause = 'unavoidable'") == [(3,)]
     assert sql("SELECT max(trip_no) > 1, max(load_no) FROM stops") == [(True, 2)]
     assert sql("SELECT count(*) FROM data_problems") == [(0,)]
 

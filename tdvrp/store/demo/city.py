@@ -37,7 +37,7 @@ Trade = tuple[str, str, int, int, list[str], tuple[str, ...]]
 TRADES: tuple[Trade, ...] = (
     ("Minimart", "มินิมาร์ท", 8, 6, [], ("07:00-11:00", "09:00-13:00", "12:00-16:00", "14:00-18:00")),
     ("Grocery", "ร้านชำ", 5, 7, [], ("08:00-17:00", "08:00-12:00", "")),
-    ("Cafe", "คาเฟ่", 3, 5, [], ("07:00-08:00", "07:30-08:30", "08:00-09:00")),
+    ("Cafe", "คาเฟ่", 4, 5, [], ("07:00-08:00", "07:00-08:00", "07:30-08:30")),
     ("Kitchen", "ครัว", 3, 8, [], ("09:00-11:00 14:00-16:00", "08:30-10:30 14:30-16:30")),
     ("Fresh Market", "ตลาดสด", 2, 10, ["chilled"], ("07:00-10:00", "08:00-12:00", "13:00-17:00")),
 )
@@ -88,7 +88,7 @@ def _depot(code: str) -> Values:
         "closes": "19:00",
         "loading_minutes": 20,
         "speed_profile": f"{code}-city",
-        "tolerance": 0.25,
+        "tolerance": 0.15,
         "cost_per_km": 6,
         "cost_per_hour": 90,
         "early_cost_per_minute": 2,
@@ -98,7 +98,7 @@ def _depot(code: str) -> Values:
 
 
 def _fleet(code: str) -> list[Values]:
-    rules = {"max_duty_minutes": 720, "break_after_minutes": 240, "break_minutes": 30}
+    rules = {"max_duty_minutes": 720, "break_after_minutes": 180, "break_minutes": 30}
     kinds = (("pickup", 10, 700, 4, "{}", 500), ("chiller", 4, 900, 5, "{chilled}", 800))
     return [
         {
