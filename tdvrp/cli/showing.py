@@ -27,7 +27,9 @@ FIGURE_COLUMNS = [f">{title}" for title in FIGURES.values()]
 
 
 def figure(value: float, sign: str = "") -> str:
-    return f"{value:{sign},}" if isinstance(value, int) else f"{value:{sign}z,.2f}"
+    """Large figures go without decimals, so that a row of totals fits 80 columns."""
+    decimals = 0 if isinstance(value, int) or abs(value) >= 1000 else 2
+    return f"{value:{sign}z,.{decimals}f}"
 
 
 def figures(head: Mapping[str, Any]) -> list[str]:

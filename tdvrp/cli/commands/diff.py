@@ -73,10 +73,6 @@ def _document(old: StoredPlan, new: StoredPlan, found: list[Change]) -> dict[str
     return {"old": before, "new": after, "changes": [asdict(change) for change in found]}
 
 
-def _name(plan: StoredPlan) -> str:
-    return f"{plan.head.id} ({plan.head.method})"
-
-
 def _print(old: StoredPlan, new: StoredPlan, found: list[Change]) -> None:
     print_table(
         "Orders that changed",
@@ -86,7 +82,7 @@ def _print(old: StoredPlan, new: StoredPlan, found: list[Change]) -> None:
     print_table(
         f"{new.head.depot}, {new.head.delivery_date}",
         ["Plan", *FIGURE_COLUMNS],
-        comparison(_name(old), old.head._asdict(), _name(new), new.head._asdict()),
+        comparison(str(old.head.id), old.head._asdict(), str(new.head.id), new.head._asdict()),
     )
     counts = ", ".join(f"{count:,} {kind}" for kind, count in Counter(c.kind for c in found).items())
     click.echo(f"Orders: {counts}." if found else "No order changed.")

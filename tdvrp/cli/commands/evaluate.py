@@ -101,7 +101,7 @@ def _print(by_hand: StoredPlan, broken: list[str], current: sa.Row[Any] | None) 
     head = by_hand.head._asdict()
     rows = [["By hand", *figures(head)]]
     if current:
-        rows = comparison(f"Current: plan {current.id}", current._asdict(), "By hand", head)
+        rows = comparison("Current", current._asdict(), "By hand", head)
     print_table(f"{head['depot']}, {head['delivery_date']}", ["", *FIGURE_COLUMNS], rows)
     if by_hand.unserved:
         click.echo(f"The routes leave out {len(by_hand.unserved):,} of the day's orders.")

@@ -41,7 +41,7 @@ def command(day: date | None, depot: str | None, flags: dict[str, Any], as_json:
         return
     print_table(
         f"{depot}, {day}: the best plan found for each fleet size",
-        [*FIGURE_COLUMNS, ">Cost change"],
+        [*FIGURE_COLUMNS, ">Change"],
         [
             (*map(figure, size.values()), figure(size["cost"] - smaller["cost"], "+") if smaller else None)
             for size, smaller in zip(sizes, [None, *sizes], strict=False)
