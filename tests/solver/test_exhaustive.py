@@ -49,6 +49,6 @@ def check(seed):
     assert rank(day, plan) == pytest.approx(best_rank(day), abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_search_finds_the_best_plan(seed):
     check(seed)

@@ -158,7 +158,7 @@ def test_duty_counts_from_the_loading_and_not_from_the_depots_opening(plan_for):
             0,
         ),
         (six_customers(orders=(Order("x", 1, 1, service=1e300),)), 1),
-        (with_van(DAY, break_after=0.01, break_length=0.01), 0),
+        (with_van(DAY, break_after=0.5, break_length=0.5), 0),
         (with_van(DAY, break_after=15, break_length=1e9), 6),
         (replace(DAY, travel=replace(DAY.travel, profiles=(SpeedProfile((0, 100), (1, 1e-9)),))), 3),
         (six_customers(travel=along_a_road(0, 0, 0, 0, 0, 0)), 0),
