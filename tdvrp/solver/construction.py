@@ -6,7 +6,8 @@ import threading
 from tdvrp.model import Options, Weights
 from tdvrp.solver.budget import Budget
 from tdvrp.solver.draft import Draft
-from tdvrp.solver.kernels.construct import Builder, Finished, look_ahead, new_builder, nothing_finished
+from tdvrp.solver.kernels.builder import Builder, Finished, new_builder, nothing_finished
+from tdvrp.solver.kernels.construct import look_ahead
 from tdvrp.solver.kernels.day import Day, Records, Score
 
 PAIRS_BETWEEN_CLOCK_CHECKS = 4_000_000
@@ -71,5 +72,4 @@ def construct(
 
 
 def _draft(finished: Finished) -> Draft:
-    length, *score = finished.best[0].tolist()
-    return Draft(finished.steps[:length].copy(), Score(*score))
+    return Draft(finished.steps[: finished.length[0]].copy(), Score(*finished.score[0].tolist()))

@@ -1,6 +1,6 @@
 """An untimed plan, as the constructions and the search hand it on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,25 @@ def left_out(day: Day, steps: Records) -> Indexes:
 
 def tours_of(steps: Records) -> list[Records]:
     return np.split(steps, np.flatnonzero(steps["way"] == NEW_TOUR))[1:]
+
+
+def only(steps: Records, jobs: Records) -> Records:
+    """The steps of these jobs. A trip or tour that loses its first stop begins at the next."""
+    kept = np.flatnonzero(np.isin(steps["job"], jobs))
+    remaining = steps[kept]
+    if len(kept):
+        remaining["way"] = np.maximum.reduceat(steps["way"][: kept[-1] + 1], np.append(0, kept[:-1] + 1))
+    return remaining
+
+
+def vehicles_in(day: Day, steps: Records) -> Records:
+    """How many of each kind."""
+    return np.bincount(steps["kind"][steps["way"] == NEW_TOUR], minlength=len(day.kinds))
+
+
+def merged(parts: Sequence[Draft]) -> Draft:
+    totals = map(sum, zip(*(part.score for part in parts), strict=True))
+    return Draft(joined(part.steps for part in parts), Score._make(totals))
 
 
 def joined(tours: Iterable[Records]) -> Records:

@@ -26,6 +26,7 @@ class Merit(NamedTuple):
     late: int
     early: int
     cost: float
+    tardiness: float  # of equal schedules, the earliest
 
 
 def just_in_time(nodes: Sequence[Node], depots: Sequence[int], starts: Sequence[float]) -> list[float]:
@@ -95,7 +96,14 @@ def best_regulated(
         yield schedule
 
     earliest = drive(nodes, vehicle, [node.soonest for node in nodes])
-    tried = [*_around_breaks(nodes, vehicle, time_rate, earliest, wishes), *wishes, earliest.starts]
+    # Starts that already allow for a break would leave a needless wait should the break move.
+    from_windows = [min(node.opens, start) for node, start in zip(nodes, wishes[-1], strict=True)]
+    tried = [
+        [wishes[-1][0], *from_windows[1:]],
+        *_around_breaks(nodes, vehicle, time_rate, earliest, wishes),
+        *wishes,
+        earliest.starts,
+    ]
     best = min(
         (schedule for floors in dict.fromkeys(map(tuple, tried)) for schedule in variants(floors)), key=merit
     )
@@ -134,4 +142,10 @@ def _merit(nodes: Sequence[Node], vehicle: Vehicle, time_rate: float, starts: Se
             late, cost = late + 1, cost + node.late_rate * (start - node.closes)
         elif start < node.opens - ON_TIME:
             early, cost = early + 1, cost + node.early_rate * (node.opens - start)
-    return Merit(max(overrun, ALLOWED_OVERRUN), late, early, round(cost, 7))
+    return Merit(
+        max(overrun, ALLOWED_OVERRUN),
+        late,
+        early,
+        round(cost, 7),
+        round(sum(starts[position] for position, node in enumerate(nodes) if not node.at_depot), 6),
+    )

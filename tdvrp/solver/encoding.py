@@ -51,18 +51,19 @@ class Encoding:
         )
         allowed = [[may_carry(problem, vehicle, load.order) for vehicle in self.vehicles] for load in loads]
         soft = (windows["earliest"] < windows["opens"]).any() or (windows["latest"] > windows["closes"]).any()
+        kinds = _table(
+            [self._encode_kind(v, (taken or {}).get(v.code, 0)) for v in self.vehicles], arrays.KIND
+        )
         self.day = Day(
             jobs,
             windows,
-            kinds=_table(
-                [self._encode_kind(v, (taken or {}).get(v.code, 0)) for v in self.vehicles], arrays.KIND
-            ),
+            kinds,
             allowed=np.array(allowed, bool).reshape(len(loads), len(self.vehicles)),
             distance=distance,
             free_time=free_time,
             speeds=_encode_speeds(problem.travel),
             symmetric=_is_symmetric(distance) and (free_time is distance or _is_symmetric(free_time)),
-            least_rate=max(min(map(problem.distance_rate, self.vehicles), default=0.0), LEAST_RATE),
+            least_rate=float(kinds["distance_rate"].min(initial=np.inf)),
             loading=float(problem.depot.loading),
             time_rate=float(problem.rates.time),
             objective=OBJECTIVES[problem.objective],
@@ -144,6 +145,7 @@ class Encoding:
             enough if vehicle.count is None else min(vehicle.count - taken, enough),
             min(vehicle.max_trips or enough, enough),
             min(vehicle.max_duty, break_after) < math.inf,
+            _with_rounding(vehicle.capacity),
             _with_rounding(vehicle.capacity),
             _with_rounding(vehicle.volume),
             *self.problem.shift(vehicle),

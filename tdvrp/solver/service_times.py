@@ -22,6 +22,7 @@ Points = NDArray[np.float64]
 class Node:
     """A stop or a loading, with the leg that follows it."""
 
+    at_depot: bool
     soonest: float  # its start in the earliest valid schedule
     opens: float
     closes: float

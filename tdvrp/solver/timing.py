@@ -34,7 +34,17 @@ def _nodes(encoding: Encoding, links: Records) -> list[Node]:
         order = encoding.loads[jobs[window]].order if site else None
         rates = (problem.early_rate(order), problem.late_rate(order)) if order else (0.0, 0.0)
         nodes.append(
-            Node(start, opens, closes, latest, *rates, hold, free_time, problem.travel.profiles[profile])
+            Node(
+                not site,
+                start,
+                opens,
+                closes,
+                latest,
+                *rates,
+                hold,
+                free_time,
+                problem.travel.profiles[profile],
+            )
         )
     return nodes
 

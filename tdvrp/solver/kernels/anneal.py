@@ -2,10 +2,10 @@
 
 import math
 
-from tdvrp.solver.kernels.compiler import entry, inlined, kernel
+from tdvrp.solver.kernels.compiler import entry, inlined, kernel, whole
 from tdvrp.solver.kernels.day import NEW_TOUR, NEW_TRIP, NONE, SAME_TRIP, Day, Indexes, Records, Score
 from tdvrp.solver.kernels.layout import Layout, first_reload, lay_tour, with_tour
-from tdvrp.solver.kernels.ranking import compare_missing, is_better
+from tdvrp.solver.kernels.ranking import compare_missing, is_better, read_score, write_score
 from tdvrp.solver.kernels.recreate import recreate
 from tdvrp.solver.kernels.ruin import mend, ruin
 from tdvrp.solver.kernels.state import (
@@ -15,14 +15,13 @@ from tdvrp.solver.kernels.state import (
     Terms,
     below,
     pool_job,
-    read_score,
     uniform,
     weight,
-    write_score,
 )
 
 FEW_ABSENT = 12  # up to this many left-out jobs are all offered a place in every iteration
 ABSENT_NEAR = 30
+FOCUSED_FROM, FOCUS_JOBS, FOCUS_ITERATIONS = 300, 20, 50
 
 
 @kernel
@@ -106,13 +105,36 @@ def _begin(search: Search) -> None:
 
 
 @inlined
+def _overloaded_stop(search: Search, otherwise: int) -> int:
+    tally, links = search.tally[0], search.trial.links
+    slot = below(tally, tally.slots)
+    for _ in range(min(tally.slots, 300)):
+        tour = search.trial.tours[slot]
+        if tour.overload > 0:
+            node = links[tour.head].next
+            for _ in range(below(tally, tour.stops)):
+                node = links[node].next
+            return whole(node) if links[node].site != 0 else otherwise
+        slot = slot + 1 if slot + 1 < tally.slots else 0
+    return otherwise
+
+
+@inlined
 def _choose_seed(search: Search, terms: Terms) -> int:
     """Pick the job to ruin around, and pool the absent jobs that might then find a place."""
     tally = search.tally[0]
     seed: int = search.members[below(tally, tally.members)]
+    if uniform(tally) < terms.relief:
+        return _overloaded_stop(search, seed)
+    if tally.members > FOCUSED_FROM:
+        # Staying in one area for a while keeps its rows of the matrices in the processor's cache.
+        if tally.iteration % FOCUS_ITERATIONS == 0:
+            tally.focus = seed
+        nearby = search.neighbours[tally.focus, below(tally, min(FOCUS_JOBS, search.neighbours.shape[1]))]
+        seed = nearby if search.trial.links[nearby].tour != NONE else seed
     if tally.absent == 0:
         return seed
-    if uniform(tally) < (terms.z if terms.absence > 0 else 0.2):
+    if uniform(tally) < (0.5 if terms.absence > 0 else 0.2):
         seed = search.absent[below(tally, tally.absent)]
     if terms.absence > 0 and tally.absent <= FEW_ABSENT:
         for index in range(tally.absent):
@@ -142,7 +164,7 @@ def anneal(day: Day, search: Search, terms: Terms, iterations: int) -> int:
     """
     tally = search.tally[0]
     for done in range(iterations):
-        if tally.members == 0 or (tally.absent == 0 and terms.insisting):
+        if tally.members == 0 or (tally.absent == 0 and terms.absence > 0):
             return done
         _begin(search)
         if day.thorough:
@@ -154,12 +176,11 @@ def anneal(day: Day, search: Search, terms: Terms, iterations: int) -> int:
         if accepted and terms.absence == 0:
             order = compare_missing(search.trial.missing, search.current.missing)
             accepted = order < 0 or (order == 0 and _added_weight(search, terms) <= threshold)
-        tally.incomplete += tally.absent > 0
         if accepted:
             _accept(day, search)
         else:
             _copy_changes(search, search.current, search.trial)
-        if terms.insisting:
+        if terms.absence > 0:
             for index in range(tally.pooled):
                 mark = search.job_marks[search.pool[index].job]
                 mark.absences += mark.absent_at != NONE
@@ -179,7 +200,7 @@ def load(day: Day, search: Search, steps: Records, members: Indexes) -> None:
     for slot in range(len(trial.tours)):
         tour = trial.tours[slot]
         tour.stops = tour.late = tour.early = tour.moved = 0
-        tour.cost, tour.home, search.tour_marks[slot].unsaved = 0.0, NONE, False
+        tour.cost, tour.overload, tour.home, search.tour_marks[slot].unsaved = 0.0, 0.0, NONE, False
     score, first, reload = Score(0, 0, 0, 0, 0.0), 0, first_reload(day, trial)
     tally.slots = tally.unsaved = tally.absent = 0
     tally.members = len(members)

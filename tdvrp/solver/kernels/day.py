@@ -50,6 +50,7 @@ KIND = record(
     max_trips="i4",
     regulated="?",  # limits on duty or driving, which no quick test decides
     capacity="f8",
+    full="f8",  # the true capacity, while the search is allowed to go past it at a price
     volume="f8",
     begins="f8",
     ends="f8",
@@ -62,6 +63,7 @@ KIND = record(
 PERIOD = record(starts="f8", ends="f8", factor="f8", pace="f8")
 # The tour that serves one window's job and nothing else.
 SOLO = record(valid="?", late="u1", early="u1", cost="f8")
+SCORE = record(vehicles="i8", late="i8", early="i8", moved="i8", cost="f8")
 # A plan is a list of steps: each job in driving order, with the way it joins the one before.
 STEP = record(job="u4", window="u4", way="i4", kind="u4", home="i4")
 

@@ -47,6 +47,7 @@ TOUR = record(
     early="i4",
     moved="i4",
     cost="f8",
+    overload="f8",
     busy="f8",  # duty without the waits
 )
 
@@ -120,7 +121,7 @@ def open_tour(day: Day, layout: Layout, slot: int, kind: int) -> None:
     tour = layout.tours[slot]
     tour.kind = kind
     tour.stops = tour.trips = tour.late = tour.early = tour.moved = 0
-    tour.cost = 0.0
+    tour.cost = tour.overload = 0.0
     layout.links[tour.head].tour = layout.links[tour.tail].tour = slot
     layout.links[tour.head].trip = tour.head
     layout.links[tour.tail].next = tour.tail

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdvrp.solver.kernels.compiler import inlined
-from tdvrp.solver.kernels.day import FLEET, PUNCTUALITY, Score
+from tdvrp.solver.kernels.day import FLEET, PUNCTUALITY, Record, Score
 
 COST_NOISE = 1e-9
 
@@ -20,6 +20,16 @@ def counts(objective: int, free_moves: int, score: Score) -> tuple[int, int, int
 
 
 _counts = inlined(counts)
+
+
+@inlined
+def read_score(held: Record) -> Score:
+    return Score(held.vehicles, held.late, held.early, held.moved, held.cost)
+
+
+@inlined
+def write_score(held: Record, score: Score) -> None:
+    held.vehicles, held.late, held.early, held.moved, held.cost = score
 
 
 @inlined

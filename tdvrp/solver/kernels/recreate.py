@@ -5,7 +5,7 @@ import numpy as np
 from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, Day, Record
 from tdvrp.solver.kernels.layout import first_reload, link_after, make_stop, open_tour, unlink
-from tdvrp.solver.kernels.schedule import refresh, retime_around
+from tdvrp.solver.kernels.schedule import added_overload, refresh, retime_around
 from tdvrp.solver.kernels.spots import AFTER_RELOAD, ALONE, ON_THE_WAY, Spot, cheapest_spot
 from tdvrp.solver.kernels.state import Search, Terms, handle, touch, uniform, weight
 
@@ -42,7 +42,7 @@ def _sort_key(day: Day, search: Search, job_index: int, rule: float) -> float:
 def _sort_pool(day: Day, search: Search, terms: Terms) -> None:
     """By priority, then by one of several rules, drawn afresh each time."""
     pool, tally = search.pool, search.tally[0]
-    rule = uniform(tally) * (14 + terms.y if terms.insisting else 14)
+    rule = uniform(tally) * (18 if terms.absence > 0 else 14)
     for index in range(tally.pooled):
         job = pool[index].job
         key, level = _sort_key(day, search, job, rule), day.jobs[job].level
@@ -88,6 +88,7 @@ def _place_simply(day: Day, search: Search, tour: Record, node: int) -> None:
     links, job, kind = search.trial.links, day.jobs[node], day.kinds[tour.kind]
     link = links[node]
     depot, before = links[link.trip], links[link.previous]
+    tour.overload += added_overload(kind, depot.load, job.quantity)
     depot.load += job.quantity
     depot.volume += job.volume
     if kind.max_trips == 1:
@@ -153,7 +154,7 @@ def recreate(day: Day, search: Search, terms: Terms, allowance: float) -> bool:
     alone = may_open and not day.thorough and uniform(tally) < FRESH_TOURS
     for index in range(tally.pooled):
         job, floor, added = search.pool[index].job, -np.inf, np.inf
-        ceiling = np.inf if terms.insisting else allowance
+        ceiling = np.inf if terms.absence > 0 else allowance
         for _ in range(max(THOROUGH_GAPS // len(day.jobs), TRIES) if day.thorough else TRIES):
             spot = cheapest_spot(day, search, terms, job, floor, ceiling, alone and index == 0)
             if spot.after == NONE:

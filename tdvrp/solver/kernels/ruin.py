@@ -1,15 +1,18 @@
 """Taking a plan apart near one job: strings of stops come out, and now and then more changes."""
 
+import numpy as np
+
 from tdvrp.solver.kernels.compiler import inlined, kernel, whole
-from tdvrp.solver.kernels.day import NONE, Day, Record, Records
-from tdvrp.solver.kernels.driving import reach
-from tdvrp.solver.kernels.layout import join, unlink
+from tdvrp.solver.kernels.day import NONE, Day, Record
+from tdvrp.solver.kernels.layout import unlink
+from tdvrp.solver.kernels.rearrange import change_kind, reverse_stretch, swap_tails
 from tdvrp.solver.kernels.schedule import refresh
 from tdvrp.solver.kernels.state import Search, Terms, below, handle, pool_job, touch, uniform
 
 SPLIT_STRINGS = 0.5  # the share of strings that spare some stops in their middle
-KIND_CHANGES = 0.1
-TAIL_PARTNERS = 20
+TAIL_SWAPS, REVERSALS, KIND_CHANGES = 0.3, 0.15, 0.1  # shares of the iterations
+STRING_SPREAD = 0.1  # the chance that the spared middle grows no further
+CLEARINGS = 0.1  # how often an absent job has room made for it anywhere in the fleet
 
 
 @inlined
@@ -67,7 +70,7 @@ def mend(day: Day, search: Search, slot: int, merging: bool) -> None:
 
 
 @inlined
-def _remove_string(day: Day, search: Search, job: int, longest: float, spread: float) -> None:
+def _remove_string(day: Day, search: Search, job: int, longest: float) -> None:
     links, tally = search.trial.links, search.tally[0]
     tour = search.trial.tours[links[job].tour]
     touch(search, links[job].tour)
@@ -75,7 +78,7 @@ def _remove_string(day: Day, search: Search, job: int, longest: float, spread: f
     spared = 0
     if 1 < length < tour.stops and uniform(tally) < SPLIT_STRINGS:
         spared = 1
-        while length + spared < tour.stops and uniform(tally) > spread:
+        while length + spared < tour.stops and uniform(tally) > STRING_SPREAD:
             spared += 1
     # Grow a run of stops around the job, by a random share to each side.
     first, node = job, links[job].next
@@ -102,75 +105,6 @@ def _remove_string(day: Day, search: Search, job: int, longest: float, spread: f
 
 
 @inlined
-def _in_time(day: Day, links: Records, origin: int, destination: int) -> bool:
-    here, there = links[origin], links[destination]
-    return bool(reach(day, here.site, there.site, here.period, here.start + here.hold) <= there.deadline)
-
-
-@inlined
-def _graft(day: Day, links: Records, tour: Record, onto: int, first: int, last: int) -> None:
-    """End a tour with the nodes from `first` to `last` of another."""
-    node = first
-    links[last].tour = links[onto].tour
-    while node != last:
-        links[node].tour = links[onto].tour
-        node = links[node].next
-    join(day, links, onto, first)
-    join(day, links, last, tour.tail)
-
-
-@kernel
-def _swap_tails(day: Day, search: Search, job: int) -> None:
-    """Let the job's tour go on as a nearby one did, and the other way round. Whole trips move so too."""
-    links, tours, tally = search.trial.links, search.trial.tours, search.tally[0]
-    partners = min(TAIL_PARTNERS, search.neighbours.shape[1])
-    offset = below(tally, partners)
-    at_depot = tours[links[job].tour].trips > 1 and uniform(tally) < 0.5
-    for rank in range(partners):
-        cut, resumes = job, search.neighbours[job, (offset + rank) % partners]
-        if links[resumes].tour == NONE or links[resumes].tour == links[job].tour:
-            continue
-        if at_depot:
-            cut = links[cut].trip
-            resumes = links[links[resumes].trip].next
-        other_cut, other_resumes = links[resumes].previous, links[cut].next
-        if not (_in_time(day, links, cut, resumes) and _in_time(day, links, other_cut, other_resumes)):
-            continue
-        slot, other_slot = links[cut].tour, links[resumes].tour
-        tour, other = tours[slot], tours[other_slot]
-        last, other_last = links[tour.tail].previous, links[other.tail].previous
-        empty = other_resumes == tour.tail
-        _graft(day, links, tour, cut, resumes, other_last)
-        if empty:
-            join(day, links, other_cut, other.tail)
-        else:
-            _graft(day, links, other, other_cut, other_resumes, last)
-        for changed in (slot, other_slot):
-            touch(search, changed)
-            _drop_needless_reloads(day, search, tours[changed], False)
-            refresh(day, links, tours[changed])
-        return
-
-
-@kernel
-def _change_kind(day: Day, search: Search, slot: int) -> None:
-    """Give a tour another kind of vehicle: a spare one, or else another tour's."""
-    tours, spare, tally = search.trial.tours, search.trial.spare, search.tally[0]
-    old, new = tours[slot].kind, below(tally, len(day.kinds))
-    if spare[new] > 0:
-        spare[new] -= 1
-        spare[old] += 1
-    else:
-        other = below(tally, tally.slots)
-        if tours[other].stops == 0:
-            return
-        new, tours[other].kind = tours[other].kind, old
-        touch(search, other)
-    tours[slot].kind = new
-    touch(search, slot)
-
-
-@inlined
 def _stop_to_displace(day: Day, search: Search, absent: int) -> int:
     """A stop, however far away, on a vehicle that may carry the absent job."""
     for _ in range(20):
@@ -188,17 +122,22 @@ def ruin(day: Day, search: Search, terms: Terms, seed: int) -> None:
     placed = tally.members - tally.absent
     longest = min(terms.string_length, placed / max(tally.vehicles, 1))
     strings = int(1 + uniform(tally) * max(4 * terms.removals / (1 + longest) - 1, 1))
-    if links[seed].tour != NONE and uniform(tally) < terms.tail_swaps:
-        _swap_tails(day, search, seed)
-    clearing = links[seed].tour == NONE and uniform(tally) < terms.p
+    if links[seed].tour != NONE and uniform(tally) < TAIL_SWAPS:
+        swap_tails(day, search, seed)
+        for index in range(tally.touched):
+            _drop_needless_reloads(day, search, search.trial.tours[search.touched[index]], False)
+            refresh(day, links, search.trial.tours[search.touched[index]])
+    elif links[seed].tour != NONE and uniform(tally) < REVERSALS:
+        reverse_stretch(day, search, seed)
+    clearing = links[seed].tour == NONE and uniform(tally) < CLEARINGS
     for rank in range(-1 if clearing else 0, search.neighbours.shape[1]):
         job = _stop_to_displace(day, search, seed) if rank < 0 else search.neighbours[seed, rank]
         if links[job].tour != NONE and search.ruined_in[links[job].trip] != tally.iteration:
-            _remove_string(day, search, job, 1e9 if rank < 0 and uniform(tally) < 0.5 else longest, terms.x)
+            _remove_string(day, search, job, np.inf if rank < 0 and uniform(tally) < 0.5 else longest)
             strings -= 1
             if strings == 0:
                 break
     if len(day.kinds) > 1 and tally.touched and uniform(tally) < KIND_CHANGES:
-        _change_kind(day, search, search.touched[0])
+        change_kind(day, search, search.touched[0])
     for index in range(tally.touched):
         mend(day, search, search.touched[index], uniform(tally) < 0.5)

@@ -23,10 +23,16 @@ class Drive(NamedTuple):
 
 
 @inlined
+def added_overload(kind: Record, load: float, quantity: float) -> float:
+    overload: float = max(min(load + quantity - kind.full, quantity), 0.0)
+    return overload
+
+
+@inlined
 def _weigh(day: Day, links: Records, tour: Record) -> int:
     """Total each trip's goods and the tour's distance. Returns a node that the vehicle cannot take."""
     kind = day.kinds[tour.kind]
-    fault, distance, stops, trips, moved = NONE, 0.0, 0, 0, 0
+    fault, distance, overload, stops, trips, moved = NONE, 0.0, 0.0, 0, 0, 0
     trip = node = tour.head
     may_not_reload = kind.max_trips == 1
     while True:
@@ -44,6 +50,7 @@ def _weigh(day: Day, links: Records, tour: Record) -> int:
             trips += 1
         else:
             job, depot = day.jobs[node], links[trip]
+            overload += added_overload(kind, depot.load, job.quantity)
             link.load = depot.load = depot.load + job.quantity
             link.volume = depot.volume = depot.volume + job.volume
             depot.room = kind.capacity - (link.load if may_not_reload else 0.0)
@@ -58,6 +65,7 @@ def _weigh(day: Day, links: Records, tour: Record) -> int:
         distance += link.leg
         node = link.next
     tour.stops, tour.trips, tour.moved, tour.late, tour.early = stops, trips, moved, 0, 0
+    tour.overload = overload
     tour.cost = kind.fixed_cost + kind.distance_rate * distance if stops else 0.0
     return fault
 
@@ -240,7 +248,9 @@ def retime_around(speeds: Speeds, links: Records, tour: Record, added: int) -> N
     while node != tour.tail:
         link = links[node]
         node = link.next
-        start = max(arrival(speeds, link.profile, period, start + link.hold, link.drive), links[node].earliest)
+        start = max(
+            arrival(speeds, link.profile, period, start + link.hold, link.drive), links[node].earliest
+        )
         if start == links[node].start and node != added:
             break
         period = period_at(speeds, period, start)

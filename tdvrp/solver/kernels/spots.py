@@ -8,7 +8,15 @@ from tdvrp.model.problem import ON_TIME
 from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, QUICK_SLACK, Day, Record
 from tdvrp.solver.kernels.driving import arrival, reach
-from tdvrp.solver.kernels.gaps import NO_ROAD, keep_open, list_all, list_along_tours, list_near, measure_detours
+from tdvrp.solver.kernels.gaps import (
+    NO_ROAD,
+    keep_open,
+    list_all,
+    list_along_tours,
+    list_near,
+    measure_detours,
+)
+from tdvrp.solver.kernels.schedule import added_overload
 from tdvrp.solver.kernels.state import Search, Terms, below, uniform
 
 ON_THE_WAY, AFTER_RELOAD, BEFORE_RELOAD, ALONE = 0, 1, 2, 3
@@ -90,6 +98,7 @@ def _cheapest_gap(
     window = day.windows[window_index]
     job = day.jobs[window.job]
     site, distance = job.site, day.distance
+    detouring = day.thorough or tally.iteration % 8 == 0  # the way through the depot may be the shorter
     for index in range(count):
         node, detour = search.gaps[index], search.detours[index]
         if day.least_rate * detour >= best.cost and detour != NO_ROAD:
@@ -98,7 +107,8 @@ def _cheapest_gap(
         there, tour, depot = links[here.next], tours[here.tour], links[here.trip]
         kind = day.kinds[tour.kind]
         has_room = depot.load + job.quantity <= kind.capacity and depot.volume + job.volume <= kind.volume
-        reloads = tour.trips < kind.max_trips and (day.thorough or not has_room or job.ready > depot.start)
+        overfills = not has_room or depot.load + job.quantity > kind.full
+        reloads = tour.trips < kind.max_trips and (detouring or overfills or job.ready > depot.start)
         for way in range(ON_THE_WAY if has_room else AFTER_RELOAD, ALONE if reloads else AFTER_RELOAD):
             load, volume = (here.load, here.volume) if here.site != 0 else (0.0, 0.0)
             if way == AFTER_RELOAD:
@@ -113,6 +123,9 @@ def _cheapest_gap(
             ):
                 continue
             cost = kind.distance_rate * detour
+            cost += terms.overload * added_overload(
+                kind, depot.load if way == ON_THE_WAY else load, job.quantity
+            )
             if not cost < best.cost:
                 continue
             starts, resumes = _passage(day, here, there, window, way, here.start, window.earliest)
@@ -178,11 +191,13 @@ def cheapest_spot(
             if not wide:
                 count = list_near(search, job, terms.near)
             else:
-                count = list_all(day, search) if small or day.thorough else list_along_tours(day, search, window)
+                count = (
+                    list_all(day, search) if small or day.thorough else list_along_tours(day, search, window)
+                )
             count = keep_open(day, search, window, count)
             if measure_detours(day, search, window, count):
                 best = _cheapest_gap(day, search, terms, index, count, floor, best)
-        if best.after != NONE or (ceiling < np.inf and not day.priced and terms.q == 0):
+        if best.after != NONE or (ceiling < np.inf and not day.priced):
             break
     if tally.vehicles < terms.max_vehicles and terms.vehicle < best.cost:
         for index in windows:

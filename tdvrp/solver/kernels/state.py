@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdvrp.solver.kernels.compiler import inlined
-from tdvrp.solver.kernels.day import Day, Indexes, Record, Records, Score, blank, record
+from tdvrp.solver.kernels.day import SCORE, Day, Indexes, Record, Records, blank, record
 from tdvrp.solver.kernels.layout import Layout, new_layout
 
 JOB_MARK = record(
@@ -18,8 +18,8 @@ POOLED = record(job="u4", key="f8")
 TALLY = record(
     random="u8",
     iteration="i8",
-    incomplete="i8",  # iterations that began with a job left out
     scan="i8",
+    focus="i8",  # the job near which seeds are drawn for now
     slots="i8",  # no tour lies at or past this slot
     vehicles="i8",  # in the trial
     next_reload="i8",
@@ -31,7 +31,6 @@ TALLY = record(
     touched="i8",
     unsaved="i8",
 )
-SCORE = record(vehicles="i8", late="i8", early="i8", moved="i8", cost="f8")
 CURRENT, BEST = 0, 1
 
 
@@ -66,28 +65,22 @@ class Terms(NamedTuple):
     late: float
     early: float
     move: float
-    absence: float  # above 0, a job may be left out at this price for each of its absences
-    insisting: bool  # whether absences are counted up, until no job is left out
     max_vehicles: int
     removals: float  # the mean number of jobs that an iteration takes out
     string_length: float
-    tail_swaps: float
-    x: float
-    y: float
-    z: float
-    near: int
-    p: float
-    q: float
-    r: float
+    near: int  # how many neighbours' gaps are tried first; 0 to try every gap
+    overload: float = 0.0
+    relief: float = 0.0  # the share of iterations that ruin around an overloaded tour
+    absence: float = 0.0  # above 0, the search insists: a job may be left out, at this much an absence
 
 
-def new_search(day: Day, solos: Records, neighbours: Indexes, seed: np.random.SeedSequence) -> Search:
+def new_search(day: Day, solos: Records, neighbours: Indexes, random: np.random.Generator) -> Search:
     jobs = len(day.jobs)
     slots = max(min(int(day.kinds["count"].sum()), jobs), 1)
     trial, current, best = (new_layout(day, slots) for _ in range(3))
     nodes = len(trial.links)
     tally = blank(1, TALLY)
-    tally["random"] = seed.generate_state(1, np.uint64)
+    tally["random"] = random.integers(2**63)
     return Search(
         trial,
         current,
@@ -147,17 +140,7 @@ def pool_job(search: Search, job: int) -> None:
 
 
 @inlined
-def read_score(held: Record) -> Score:
-    return Score(held.vehicles, held.late, held.early, held.moved, held.cost)
-
-
-@inlined
-def write_score(held: Record, score: Score) -> None:
-    held.vehicles, held.late, held.early, held.moved, held.cost = score
-
-
-@inlined
 def weight(terms: Terms, tour: Record) -> float:
     counts = terms.vehicle * (tour.stops > 0) + terms.late * tour.late + terms.early * tour.early
-    total: float = tour.cost + counts + terms.move * tour.moved
+    total: float = tour.cost + counts + terms.move * tour.moved + terms.overload * tour.overload
     return total

@@ -1,0 +1,146 @@
+"""Changes that no string removal makes: swapping tours' ends, turning a stretch round, changing vehicle.
+
+None of them has to leave a valid tour. The stops that no longer fit are taken out and put back.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tdvrp.solver.kernels.compiler import inlined, kernel, whole
+from tdvrp.solver.kernels.day import NONE, Day, Record, Records
+from tdvrp.solver.kernels.driving import reach
+from tdvrp.solver.kernels.layout import join
+from tdvrp.solver.kernels.state import Search, below, touch, uniform
+
+PARTNERS = 12
+OVERLOAD = 1.1  # a swap may overfill a trip by this much
+TIGHT_STOPS = 2  # a stretch is turned round with at most so many stops whose windows forbid it
+
+
+class Cut(NamedTuple):
+    """After a swap, the node `ends` is followed by `resumes`."""
+
+    ends: int
+    resumes: int
+
+
+@inlined
+def _in_time(day: Day, links: Records, origin: int, destination: int) -> bool:
+    here, there = links[origin], links[destination]
+    return bool(reach(day, here.site, there.site, here.period, here.start + here.hold) <= there.deadline)
+
+
+@inlined
+def _promising_cut(day: Day, search: Search, job: int) -> Cut:
+    """Of some near stops in other tours, the one to go on to that adds least distance."""
+    links, tally = search.trial.links, search.tally[0]
+    at_depot = search.trial.tours[links[job].tour].trips > 1 and uniform(tally) < 0.5
+    ends = whole(links[job].trip) if at_depot else job
+    best, least = Cut(ends, NONE), np.inf
+    for rank in range(1, min(PARTNERS + 1, search.neighbours.shape[1])):
+        resumes = search.neighbours[job, rank]
+        slot = links[resumes].tour
+        if slot == NONE or uniform(tally) < 0.3 or slot == links[job].tour:
+            continue
+        resumes = links[links[resumes].trip].next if at_depot else resumes
+        other_ends, other_resumes = links[resumes].previous, links[ends].next
+        added = day.distance[links[ends].site, links[resumes].site] - links[other_ends].leg
+        added += day.distance[links[other_ends].site, links[other_resumes].site]
+        if (
+            added < least
+            and _in_time(day, links, ends, resumes)
+            and _in_time(day, links, other_ends, other_resumes)
+        ):
+            best, least = Cut(ends, whole(resumes)), added
+    return best
+
+
+@inlined
+def _load_ahead(day: Day, links: Records, node: int) -> float:
+    """What the trip delivers from this node on."""
+    load = 0.0
+    while links[node].site != 0:
+        load += day.jobs[node].quantity
+        node = links[node].next
+    return load
+
+
+@inlined
+def _graft(day: Day, links: Records, tour: Record, onto: int, first: int, last: int) -> None:
+    """End a tour with the nodes from `first` to `last` of another."""
+    node = first
+    links[last].tour = links[onto].tour
+    while node != last:
+        links[node].tour = links[onto].tour
+        node = links[node].next
+    join(day, links, onto, first)
+    join(day, links, last, tour.tail)
+
+
+@kernel
+def swap_tails(day: Day, search: Search, job: int) -> None:
+    """Let the job's tour go on as a nearby one did, and the other way round. Whole trips move so too."""
+    links, tours = search.trial.links, search.trial.tours
+    ends, resumes = _promising_cut(day, search, job)
+    if resumes == NONE:
+        return
+    other_ends, other_resumes = links[resumes].previous, links[ends].next
+    tour, other = tours[links[ends].tour], tours[links[resumes].tour]
+    gained = _load_ahead(day, links, resumes) - _load_ahead(day, links, other_resumes)
+    if (
+        links[links[ends].trip].load + gained > OVERLOAD * day.kinds[tour.kind].capacity
+        or links[links[resumes].trip].load - gained > OVERLOAD * day.kinds[other.kind].capacity
+    ):
+        return
+    touch(search, links[ends].tour)
+    touch(search, links[resumes].tour)
+    last, other_last = links[tour.tail].previous, links[other.tail].previous
+    _graft(day, links, tour, ends, resumes, other_last)
+    if other_resumes == tour.tail:
+        join(day, links, other_ends, other.tail)
+    else:
+        _graft(day, links, other, other_ends, other_resumes, last)
+
+
+@kernel
+def reverse_stretch(day: Day, search: Search, job: int) -> None:
+    """Go from the job straight to a near stop of its trip, and drive the stops between them backwards."""
+    links = search.trial.links
+    partner = search.neighbours[job, below(search.tally[0], min(PARTNERS, search.neighbours.shape[1]))]
+    if links[partner].tour == NONE or links[partner].trip != links[job].trip:
+        return
+    before, last = (job, whole(partner)) if links[job].start < links[partner].start else (whole(partner), job)
+    first, after = links[before].next, links[last].next
+    node, stops, tight = first, 0, 0
+    while node != after:
+        link = links[node]
+        mirrored = links[first].start + links[last].start - link.start
+        tight += not link.earliest <= mirrored <= link.latest
+        if link.site == 0 or tight > TIGHT_STOPS:
+            return
+        node, stops = link.next, stops + 1
+    touch(search, links[job].tour)
+    node = last
+    for _ in range(stops):
+        earlier = links[node].previous
+        join(day, links, before, node)
+        before, node = node, earlier
+    join(day, links, before, after)
+
+
+@kernel
+def change_kind(day: Day, search: Search, slot: int) -> None:
+    """Give a tour another kind of vehicle: a spare one, or else another tour's."""
+    tours, spare, tally = search.trial.tours, search.trial.spare, search.tally[0]
+    old, new = tours[slot].kind, below(tally, len(day.kinds))
+    if spare[new] > 0:
+        spare[new] -= 1
+        spare[old] += 1
+    else:
+        other = below(tally, tally.slots)
+        if tours[other].stops == 0:
+            return
+        new, tours[other].kind = tours[other].kind, old
+        touch(search, other)
+    tours[slot].kind = new

@@ -1,0 +1,130 @@
+"""Cooling a plan in rounds. Threads share a large day between them, and race each other on a small one."""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from tdvrp.solver.draft import Draft, joined, left_out, merged, tours_of, vehicles_in
+from tdvrp.solver.kernels.day import COST, Day, Indexes, Records
+from tdvrp.solver.search.crew import Crew
+from tdvrp.solver.search.worker import Worker
+
+ROUNDS = 60
+JOBS_TO_SHARE, TOURS_TO_SHARE = 150, 6  # for each thread
+COLD = 0.03
+OVERLOAD_LIMIT = 1.2
+OVERLOADED_AT_FIRST = 0.3  # the share of tours; the price of overload steers it down to none
+
+
+class Cooling(NamedTuple):
+    """A stretch of the budget, and its first and last temperatures in legs.
+
+    With `overloading`, trips may carry too much at a price. Where every vehicle is full, that is
+    the only way for a stop to change tours.
+    """
+
+    begins: float
+    ends: float
+    hot: float
+    cold: float
+    overloading: bool = False
+
+
+def cool(crew: Crew, worker: Worker, cooling: Cooling, pauses: float) -> None:
+    terms = crew.terms(cooling.hot)
+    if cooling.overloading:
+        worker.overload_price = worker.overload_price or 2 * crew.leg / float(
+            crew.day.jobs["quantity"].mean()
+        )
+        vehicles = int(worker.search.trial.spare.sum() + worker.search.scores["vehicles"][0])
+        terms = terms._replace(vehicle=0.0, relief=0.15, max_vehicles=vehicles)
+    span = cooling.ends - cooling.begins
+    while worker.within(pauses):
+        before = worker.done
+        cooled = (before - cooling.begins) / span
+        temperature = terms.temperature * (cooling.cold / cooling.hot) ** cooled
+        worker.run_batch(terms._replace(temperature=temperature, overload=worker.overload_price))
+        if cooling.overloading:
+            step = min(30 * (worker.done - before) / span, 0.5)
+            too_many = worker.overloaded > OVERLOADED_AT_FIRST * (1 - cooled)
+            worker.overload_price *= math.exp(step if too_many else -step)
+
+
+def anneal_rounds(crew: Crew, current: Draft, cooling: Cooling) -> Draft:
+    """Returns where the annealing ends. The crew sees its best plans, unless they may be overloaded."""
+    threads, day = len(crew.workers), _overloadable(crew) if cooling.overloading else crew.day
+    shared = (
+        threads > 1
+        and len(current.steps) >= JOBS_TO_SHARE * threads
+        and current.score.vehicles >= TOURS_TO_SHARE * threads
+        and crew.max_vehicles >= len(crew.jobs)
+    )
+    if not shared:
+        crew.each(lambda worker: worker.load(day, current.steps, crew.jobs))
+    while crew.within(cooling.ends):
+        if shared:
+            crew.each(lambda worker, part: worker.load(day, *part), _divide(crew, day, current))
+        crew.each(partial(cool, crew, cooling=cooling, pauses=min(crew.done + 1 / ROUNDS, cooling.ends)))
+        currents, bests = (
+            [worker.current for worker in crew.workers],
+            [worker.best for worker in crew.workers],
+        )
+        current = merged(currents) if shared else min(currents, key=lambda draft: draft.rank(day))
+        if not cooling.overloading:
+            for best in [merged(bests)] if shared else bests:
+                crew.consider(best)
+    return current
+
+
+def relieve(crew: Crew, draft: Draft, until: float) -> Draft | None:
+    """Work off what overload is left, by passing it from tour to tour until one has room."""
+    day, began = _overloadable(crew), crew.done
+    price = max(worker.overload_price for worker in crew.workers)
+    terms = crew.terms(0.2)._replace(vehicle=0.0, relief=1.0)
+
+    def work(worker: Worker, pauses: float) -> bool:
+        while worker.overloaded and worker.within(pauses):
+            urgency = (worker.done - began) / (until - began)
+            worker.run_batch(
+                terms._replace(temperature=terms.temperature * 30**urgency, overload=price * 1000**urgency)
+            )
+        return not worker.overloaded
+
+    crew.each(lambda worker: worker.load(day, draft.steps, crew.jobs))
+    while crew.within(until):
+        relieved = crew.each(partial(work, pauses=min(crew.done + 0.005, until)))
+        if any(relieved):
+            return crew.workers[relieved.index(True)].current
+    return None
+
+
+def _overloadable(crew: Crew) -> Day:
+    """The day with roomier vehicles and, where vehicles count, none but those of the best plan."""
+    kinds = crew.day.kinds.copy()
+    kinds["capacity"] *= OVERLOAD_LIMIT
+    if crew.day.objective != COST:
+        kinds["count"] = vehicles_in(crew.day, crew.best.steps)
+    return crew.day._replace(kinds=kinds)
+
+
+def _divide(crew: Crew, day: Day, draft: Draft) -> list[tuple[Records, Indexes, Records]]:
+    """Cut the day in bands along a random direction: for each thread its tours, jobs and vehicles."""
+    threads, tours, sites = len(crew.workers), tours_of(draft.steps), day.jobs["site"]
+    one, other = crew.random.choice(sites, 2, replace=False)
+    with np.errstate(invalid="ignore"):
+        along = np.nan_to_num(day.free_time[one, sites] - day.free_time[other, sites], posinf=0, neginf=0)
+    middles = np.array([along[tour["job"]].mean() for tour in tours])
+    order = np.argsort(middles, kind="stable")
+    sizes = np.array([len(tours[index]) for index in order])
+    bands = (np.cumsum(sizes) - sizes / 2) * threads // sizes.sum()
+    absent = left_out(day, draft.steps)
+    absent_bands = bands[np.searchsorted(middles[order], along[absent]).clip(max=len(tours) - 1)]
+    idle = day.kinds["count"] - vehicles_in(day, draft.steps)
+    parts = []
+    for band, turn in enumerate(crew.random.permutation(threads)):
+        steps = joined(tours[index] for index in order[bands == band])
+        members = np.concatenate([steps["job"], absent[absent_bands == band]])
+        parts.append((steps, members, vehicles_in(day, steps) + (idle + turn) // threads))
+    return parts

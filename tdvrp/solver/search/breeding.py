@@ -1,0 +1,131 @@
+"""When the budget is ample: anneal several plans, and go on from crosses between them.
+
+One long annealing settles on the first good arrangement of tours that it meets. Crosses try others.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tdvrp.solver.draft import Draft, joined, only, tours_of, vehicles_in
+from tdvrp.solver.kernels.day import COST, NONE, SAME_TRIP, Indexes, Records
+from tdvrp.solver.search import annealing
+from tdvrp.solver.search.annealing import Cooling, cool
+from tdvrp.solver.search.crew import Crew
+from tdvrp.solver.search.insisting import prepare, press
+from tdvrp.solver.search.worker import Worker
+
+FOUNDING = 0.35  # the founders' share of the iterations
+LARGEST_POPULATION = 20
+FOUNDER_HEAT, CHILD_HEAT = 3.0, 0.7
+FOUNDER_EFFORT, CHILD_EFFORT = 100, 40  # iterations for each job, at the least
+REGION = 120  # a child is annealed around its graft, in tours with about so many jobs
+TWINS_DIFFER_BY = 0.1  # of their legs
+
+
+class Member(NamedTuple):
+    rank: tuple[float, ...]
+    draft: Draft
+    before: Records  # the job that precedes each job
+
+
+def population_size(crew: Crew, iterations: float) -> int:
+    """How many founders the threads can afford with so many iterations each."""
+    jobs = len(crew.jobs)
+    affordable = FOUNDING * iterations * len(crew.workers) / (max(FOUNDER_EFFORT, jobs) * jobs)
+    return int(min(affordable, LARGEST_POPULATION))
+
+
+def breed(crew: Crew, iterations: float, until: float, fewest_vehicles: int) -> None:
+    size, served = population_size(crew, iterations), np.sort(crew.best.steps["job"])
+    generations = -(-size // len(crew.workers))
+    founding = (1 - crew.done) * FOUNDING / generations
+    raising = max(CHILD_EFFORT * min(len(served), REGION) / iterations, 1 / 600) * (1 - crew.done)
+    population = [_member(crew, crew.best)]
+
+    def found(worker: Worker) -> Draft | None:
+        vehicles = crew.best.score.vehicles
+        if crew.day.objective == COST:
+            vehicles = int(worker.random.integers(min(fewest_vehicles, vehicles), vehicles + 1))
+        return _raise(crew, worker, joined([]), joined([]), served, vehicles, founding, FOUNDER_HEAT)
+
+    def cross(worker: Worker) -> Draft | None:
+        one, other = (population[index].draft for index in worker.random.choice(len(population), 2, False))
+        region, rest = _crossed(crew, worker, one, other)
+        vehicles = one.score.vehicles if crew.day.objective == COST else crew.best.score.vehicles
+        members = np.setdiff1d(served, rest["job"])
+        return _raise(crew, worker, region, rest, members, vehicles, raising, CHILD_HEAT)
+
+    while crew.within(until):
+        for child in crew.each(found if generations > 0 or len(population) < 2 else cross):
+            if child:
+                crew.consider(child)
+                _admit(population, _member(crew, child), size)
+        generations -= 1
+
+
+def _raise(
+    crew: Crew,
+    worker: Worker,
+    steps: Records,
+    rest: Records,
+    members: Indexes,
+    vehicles: int,
+    share: float,
+    hot: float,
+) -> Draft | None:
+    """Find a place for the members, leaving the `rest` of the plan alone, then anneal. None if there is none."""
+    taken, began = vehicles_in(crew.day, rest), worker.done
+    free = crew.day.kinds["count"] - taken
+    prepare(worker, crew.day, steps, members, free)
+    if press(crew, worker, vehicles - int(taken.sum()), began, began + share):
+        return None
+    worker.load(crew.day, worker.current.steps, members, free)
+    ends = min(max(began + share, worker.done + share / 2), 1.0)
+    cool(crew, worker, Cooling(worker.done, ends, hot, annealing.COLD), ends)
+    return worker.load(crew.day, joined([rest, worker.best.steps]), crew.jobs)
+
+
+def _crossed(crew: Crew, worker: Worker, one: Draft, other: Draft) -> tuple[Records, Records]:
+    """One plan with a few neighbouring tours of the other in place of those most like them.
+
+    Returns the tours in and around the graft, and the rest.
+    """
+    day, own, foreign = crew.day, tours_of(one.steps), tours_of(other.steps)
+    nearness = day.free_time[worker.random.choice(day.jobs["site"]), day.jobs["site"]]
+    foreign.sort(key=lambda tour: nearness[tour["job"]].min())
+    most = max(int(len(foreign) * min(REGION / len(other.steps), 1) / 2), 1)
+    graft = joined(foreign[: (count := worker.random.integers(1, most + 1))])
+    grafted = np.isin(crew.jobs, graft["job"])
+    own.sort(key=lambda tour: (-grafted[tour["job"]].mean(), nearness[tour["job"]].min()))
+    spare = day.kinds["count"] - vehicles_in(day, graft)
+    region, rest, size = [], [], len(graft)
+    for tour in own[count:]:
+        spare[tour["kind"][0]] -= 1
+        if spare[tour["kind"][0]] < 0:
+            continue
+        if size < REGION or grafted[tour["job"]].any():
+            region.append(tour)
+            size += len(tour)
+        else:
+            rest.append(tour)
+    return joined([graft, only(joined(region), crew.jobs[~grafted])]), joined(rest)
+
+
+def _member(crew: Crew, draft: Draft) -> Member:
+    before, jobs = np.full(len(crew.jobs), NONE), draft.steps["job"]
+    before[jobs] = np.where(draft.steps["way"] == SAME_TRIP, np.roll(jobs, 1).astype(int), NONE)
+    return Member(draft.rank(crew.day), draft, before)
+
+
+def _admit(population: list[Member], child: Member, size: int) -> None:
+    """A child competes with the member most like it, if that is a near twin, which keeps them varied."""
+    apart = [int((member.before != child.before).sum()) for member in population]
+    rival = int(np.argmin(apart))
+    if apart[rival] > TWINS_DIFFER_BY * len(child.before):
+        if len(population) < size:
+            population.append(child)
+            return
+        rival = max(range(len(population)), key=lambda index: population[index].rank)
+    if child.rank < population[rival].rank:
+        population[rival] = child

@@ -1,0 +1,66 @@
+"""Finding a place for every job in a fleet that seems too small.
+
+Jobs may be left out, each at a price that grows for as long as it is. The hard ones thus push the
+easy ones out, until the easy ones find room too.
+"""
+
+from functools import partial
+
+from tdvrp.solver.draft import Draft
+from tdvrp.solver.kernels.day import Day, Indexes, Records
+from tdvrp.solver.kernels.spots import SMALL_DAY
+from tdvrp.solver.search.crew import Crew
+from tdvrp.solver.search.worker import Worker
+
+LONGEST_ROUND = 0.01
+TEMPERATURE = 0.5
+# An absence starts cheap on a large day, where short legs are what makes room, and grows dearer.
+SMALL_DAY_PRICE, FIRST_PRICE, TENFOLD_IN = 1.0, 0.01, 0.2
+REMOVALS, STRING_LENGTH = 9.0, 8.0
+
+
+def prepare(
+    worker: Worker, day: Day, steps: Records, members: Indexes, vehicles: Records | None = None
+) -> Draft:
+    """Late and early stops count for nothing meanwhile, unless the day's windows forbid them."""
+    worker.search.job_marks["absences"] = 1
+    return worker.load(day._replace(priced=False), steps, members, vehicles)
+
+
+def press(crew: Crew, worker: Worker, max_vehicles: int, began: float, until: float) -> int:
+    """Go on until every member is served, at the longest. Returns the fewest that were ever left out."""
+    small = len(crew.jobs) <= SMALL_DAY
+    terms = crew.terms(TEMPERATURE)._replace(
+        vehicle=0.0,
+        max_vehicles=max_vehicles,
+        removals=REMOVALS,
+        string_length=STRING_LENGTH,
+        near=0 if small else 25,
+    )
+    while worker.absent and worker.within(until):
+        price = (SMALL_DAY_PRICE if small else FIRST_PRICE) * 10 ** ((worker.done - began) / TENFOLD_IN)
+        worker.run_batch(terms._replace(absence=price * crew.leg))
+    return int(worker.search.best.missing.sum())
+
+
+def insist(
+    crew: Crew, day: Day, steps: Records, members: Indexes, max_vehicles: int, until: float, patience: float
+) -> Draft:
+    """The plan that came closest to serving all members.
+
+    It gives up after a share of the budget without coming closer: `patience` when one job is left
+    out, and less when there are more.
+    """
+    fewest = len(members) - len(crew.each(lambda worker: prepare(worker, day, steps, members))[0].steps)
+    began = improved = crew.done
+    leader = crew.workers[0]
+    if not fewest:
+        leader.done += 1e-3  # or a caller that keeps asking would never run out of budget
+    while fewest and crew.within(min(until, improved + patience / fewest**0.7)):
+        # Rounds start short, since most attempts succeed at once and the others would wait for nothing.
+        pauses = crew.done + min(crew.done - began, LONGEST_ROUND) + 1e-9
+        absent = crew.each(partial(press, crew, max_vehicles=max_vehicles, began=began, until=pauses))
+        if min(absent) < fewest:
+            fewest, improved = min(absent), crew.done
+            leader = crew.workers[absent.index(fewest)]
+    return leader.best

@@ -1,0 +1,151 @@
+"""The search's outline: serve every order, take vehicles away, make stops punctual, then cut the cost."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from tdvrp.model import Options
+from tdvrp.solver.budget import Budget
+from tdvrp.solver.draft import Draft, joined, left_out, only, tours_of
+from tdvrp.solver.kernels.day import COST, FLEET, PUNCTUALITY, SAME_TRIP, Day, Indexes, Records
+from tdvrp.solver.search import annealing
+from tdvrp.solver.search.annealing import Cooling, anneal_rounds, relieve
+from tdvrp.solver.search.breeding import breed, population_size
+from tdvrp.solver.search.crew import Crew
+from tdvrp.solver.search.insisting import insist
+from tdvrp.solver.search.punctuality import drop_late_stops, missed, narrowed
+
+# The share of the budget by which each phase has ended, at the latest.
+SERVED, SHRUNK, PUNCTUAL, BRED = 0.3, 0.65, 0.8, 0.95
+FIRST_PATIENCE, PATIENCE = 0.02, 0.3
+HOT, WARM = 1.5, 0.3
+FULL = 0.93  # trips this full, on average, leave too little room to anneal in
+
+
+def improve(
+    day: Day,
+    solos: Records,
+    start: Records,
+    options: Options,
+    budget: Budget,
+    max_vehicles: int | None = None,
+) -> tuple[Draft, int]:
+    """The best plan found from this start, and the iterations that it took."""
+    with budget.workers() as spread:
+        crew = Crew(day, solos, start, options, budget, spread, max_vehicles)
+        _serve_all(crew, SERVED)
+        if day.objective == PUNCTUALITY and day.priced:
+            _anneal(crew, crew.best, 0.15, HOT)
+        smallest = crew.best if day.objective == COST and crew.replanning else _shrink_fleet(crew)
+        if day.objective == FLEET and crew.best.score.late:
+            drop_late_stops(crew, min(crew.done + 0.3, PUNCTUAL))
+        # Annealing opens tours readily and closes them seldom, so money too is best sought from few.
+        _cut_cost(crew, smallest if day.objective == COST else crew.best)
+        crew.fill()
+        return crew.best, sum(worker.iterations for worker in crew.workers)
+
+
+def rescue(day: Day, solos: Records, start: Records, options: Options, budget: Budget) -> Draft:
+    """Only as much search as it takes to serve what can be served, on one thread."""
+    crew = Crew(day, solos, start, replace(options, threads=1), budget, map)
+    _serve_all(crew, 0.6)
+    if len(_unserved(crew)):
+        _anneal(crew, crew.best, 1.0, HOT)
+        crew.fill()
+    return crew.best
+
+
+def _anneal(crew: Crew, start: Draft, share: float, hot: float) -> Draft:
+    return anneal_rounds(crew, start, Cooling(crew.done, min(crew.done + share, 1.0), hot, annealing.COLD))
+
+
+def _unserved(crew: Crew) -> Indexes:
+    """The jobs left out for want of a vehicle."""
+    day, absent = crew.day, left_out(crew.day, crew.best.steps)
+    possible = (crew.solos["valid"] & (day.kinds["count"] > 0)).any(axis=1)
+    return absent[np.isin(absent, day.windows["job"][possible])]
+
+
+def _serve_all(crew: Crew, until: float) -> None:
+    """Insist on one priority after another, for as long as everything above it is served."""
+    levels = crew.day.jobs["level"]
+    if levels.any() and len(_unserved(crew)):
+        crew.fill(joined([]))
+    while len(unserved := _unserved(crew)) and crew.within(until):
+        level, served = levels[unserved].min(), crew.best.steps["job"]
+        members = np.union1d(served[levels[served] <= level], unserved[levels[unserved] == level])
+        steps = only(crew.best.steps, members)
+        closest = insist(crew, crew.day, steps, members, crew.max_vehicles, until, PATIENCE)
+        crew.fill(closest.steps)
+        if len(closest.steps) < len(members):
+            return
+
+
+def _shrink_fleet(crew: Crew) -> Draft:
+    """Take tours away for as long as their jobs fit in the others. Returns the plan with the fewest."""
+    draft, served = crew.best, np.sort(crew.best.steps["job"])
+    day = narrowed(crew.day, *missed(crew)) if crew.day.objective == PUNCTUALITY else crew.day
+    least, patience = _least_vehicles(day, served), FIRST_PATIENCE
+    while draft.score.vehicles > least and crew.within(SHRUNK):
+        tours = tours_of(draft.steps)
+        tours.pop(min(range(len(tours)), key=lambda index: _worth(day, tours[index])))
+        closest = insist(crew, day, joined(tours), served, len(tours), SHRUNK, patience)
+        if len(closest.steps) == len(served):
+            draft = closest
+            crew.offer(draft.steps)
+        elif patience == FIRST_PATIENCE and day.objective != COST:
+            # The hard part begins. Tidy up first, so that a search that is stopped has a good plan.
+            _anneal(crew, crew.best, 0.02, WARM)
+            draft, patience = crew.best if day.objective == FLEET else draft, PATIENCE
+            served = np.sort(draft.steps["job"])
+        else:
+            break
+    if crew.best.score.late:
+        _anneal(crew, crew.best, 0.02, WARM)
+    return draft
+
+
+def _worth(day: Day, tour: Records) -> tuple[bool, int]:
+    """Which tour to give up first: a short one, and not one with a job that no other kind may carry."""
+    return bool((day.allowed[tour["job"]].sum(axis=1) == 1).any()), len(tour)
+
+
+def _least_vehicles(day: Day, served: Indexes) -> int:
+    """A bound from the goods to carry, and from the time that serving them takes."""
+    kinds, jobs = day.kinds[day.kinds["count"] > 0], day.jobs[served]
+    needs = (
+        (jobs["quantity"].sum(), kinds["capacity"] * kinds["max_trips"]),
+        (jobs["volume"].sum(), kinds["volume"] * kinds["max_trips"]),
+        (
+            (jobs["service"] + jobs["visit"] * ~jobs["has_company"]).sum(),
+            np.minimum(kinds["ends"] - kinds["begins"], kinds["max_duty"]),
+        ),
+    )
+    return max([1, *(math.ceil(need / offered.max() - 1e-9) for need, offered in needs if need > 0)])
+
+
+def _cut_cost(crew: Crew, start: Draft) -> None:
+    began, before = crew.done, crew.workers[0].iterations
+    start = _anneal(crew, start, 0.015, WARM)
+    crew.leg = crew.cost_of_a_leg()
+    if not crew.within(1.0):
+        return
+    ahead = (crew.workers[0].iterations - before) * (1 - crew.done) / max(crew.done - began, 1e-9)
+    if crew.replanning or len(_unserved(crew)) or crew.max_vehicles < len(crew.jobs) or not len(start.steps):
+        _anneal(crew, crew.best, 1.0, HOT)
+    elif population_size(crew, ahead) >= 4:
+        breed(crew, ahead, BRED, start.score.vehicles)
+        _anneal(crew, crew.best, 1.0, WARM)
+    elif _fullness(crew.day, start) > FULL:
+        start = start if crew.day.objective == COST else crew.best
+        cooling = Cooling(crew.done, crew.done + 0.75 * (1 - crew.done), HOT, 0.1, overloading=True)
+        overloaded = anneal_rounds(crew, start, cooling)
+        _anneal(crew, relieve(crew, overloaded, crew.done + 0.6 * (1 - crew.done)) or crew.best, 1.0, WARM)
+    else:
+        _anneal(crew, start, 1.0, HOT)
+
+
+def _fullness(day: Day, draft: Draft) -> float:
+    room = day.kinds["capacity"][draft.steps["kind"][draft.steps["way"] != SAME_TRIP]].sum()
+    return float(day.jobs["quantity"][draft.steps["job"]].sum() / room)

@@ -1,0 +1,80 @@
+"""One thread's search, and how far it is through the budget of time or iterations."""
+
+import math
+import time
+
+import numpy as np
+
+from tdvrp.solver.budget import Budget
+from tdvrp.solver.draft import Draft
+from tdvrp.solver.kernels.anneal import anneal, load, read_steps
+from tdvrp.solver.kernels.day import STEP, Day, Indexes, Records, Score, blank
+from tdvrp.solver.kernels.layout import Layout
+from tdvrp.solver.kernels.state import BEST, CURRENT, Search, Terms
+
+BATCH_SECONDS = 0.002
+FEWEST_BATCHES, LARGEST_BATCH = 400, 200  # the latter under a budget of iterations
+
+
+class Worker:
+    """`done` is the share of the budget behind it."""
+
+    def __init__(
+        self, day: Day, search: Search, random: np.random.Generator, iterations: int | None, budget: Budget
+    ) -> None:
+        self.day, self.search, self.random = day, search, random
+        self.iterations = 0
+        self.done = 1.0 if iterations == 0 else 0.0
+        self.overload_price = 0.0
+        self._limit, self._budget = iterations, budget
+        self._batch = 8 if iterations is None else min(1 + iterations // FEWEST_BATCHES, LARGEST_BATCH)
+        self._began = budget.used
+
+    def load(self, day: Day, steps: Records, members: Indexes, vehicles: Records | None = None) -> Draft:
+        """Work on these steps and members, with so many `vehicles` of each kind, or else all."""
+        self.day, search = day, self.search
+        search.trial.spare[:] = day.kinds["count"] if vehicles is None else vehicles
+        load(day, search, steps, members)
+        for layout in (search.current, search.best):
+            for target, source in zip(layout, search.trial, strict=True):
+                target.view(np.uint8, np.ndarray)[:] = source.view(np.uint8, np.ndarray)
+        return self.current
+
+    @property
+    def current(self) -> Draft:
+        return self._read(self.search.current, CURRENT)
+
+    @property
+    def best(self) -> Draft:
+        return self._read(self.search.best, BEST)
+
+    @property
+    def absent(self) -> int:
+        return int(self.search.tally["absent"][0])
+
+    @property
+    def overloaded(self) -> float:
+        """The share of tours that carry too much."""
+        tours = self.search.current.tours
+        return np.count_nonzero(tours["overload"]) / max(int(np.count_nonzero(tours["stops"])), 1)
+
+    def within(self, until: float) -> bool:
+        return self.done < until and not self._budget.spent
+
+    def run_batch(self, terms: Terms) -> None:
+        started = time.perf_counter()
+        count = anneal(self.day, self.search, terms, self._batch)
+        self.iterations += count
+        by_time = (self._budget.used - self._began) / max(1 - self._began, 1e-9)
+        if self._limit is None:
+            self.done = by_time
+            if count == self._batch:
+                aim = min(BATCH_SECONDS, self._budget.seconds / FEWEST_BATCHES)
+                self._batch = math.ceil(count * min(aim / max(time.perf_counter() - started, 1e-6), 2.0))
+        else:
+            # Runs repeat exactly, unless time is so short that the search has to cool by the clock.
+            self.done = max(self.done + max(count, 1) / max(self._limit, 1), 2 * by_time - 1)
+
+    def _read(self, layout: Layout, which: int) -> Draft:
+        steps = blank(len(self.day.jobs), STEP)
+        return Draft(steps[: read_steps(layout, steps)], Score(*self.search.scores[which].tolist()))
