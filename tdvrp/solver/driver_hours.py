@@ -97,7 +97,9 @@ def best_regulated(
 
     earliest = drive(nodes, vehicle, [node.soonest for node in nodes])
     # Starts that already allow for a break would leave a needless wait should the break move.
-    from_windows = [min(node.opens, start) for node, start in zip(nodes, wishes[-1], strict=True)]
+    from_windows = [
+        max(node.earliest, min(node.opens, start)) for node, start in zip(nodes, wishes[-1], strict=True)
+    ]
     tried = [
         [wishes[-1][0], *from_windows[1:]],
         *_around_breaks(nodes, vehicle, time_rate, earliest, wishes),
@@ -137,6 +139,7 @@ def _merit(nodes: Sequence[Node], vehicle: Vehicle, time_rate: float, starts: Se
     duty = starts[-1] - starts[0]
     overrun, late, early, cost = duty - vehicle.max_duty, 0, 0, time_rate * duty
     for node, start in zip(nodes, starts, strict=True):
+        overrun = max(overrun, node.earliest - start)
         if start > node.closes + ON_TIME:
             overrun = max(overrun, start - node.latest)
             late, cost = late + 1, cost + node.late_rate * (start - node.closes)

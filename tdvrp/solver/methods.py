@@ -4,11 +4,13 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from tdvrp.model import Options
 from tdvrp.solver.budget import Budget
 from tdvrp.solver.compiling import compile_kernels
 from tdvrp.solver.construction import construct
-from tdvrp.solver.draft import joined, left_out, tours_of
+from tdvrp.solver.draft import joined, left_out, tours_of, vehicles_in
 from tdvrp.solver.encoding import Encoding
 from tdvrp.solver.hooking import hook
 from tdvrp.solver.kernels.day import SAME_TRIP, Day, Records
@@ -49,8 +51,23 @@ def plan_loads(
     if options.method == "st-gh":
         steps = hook(encoding, steps, budget)
     if encoding.servable[left_out(day, steps)].any():
-        return _rescue(encoding, day, steps, options, budget)
-    return Outcome(encoding, steps)
+        steps = _rescue(encoding, day, steps, options, budget).steps
+    return Outcome(encoding, _on_cheapest_vehicles(encoding, steps))
+
+
+def _on_cheapest_vehicles(encoding: Encoding, steps: Records) -> Records:
+    """The constructions fill the roomiest vehicles. Move each tour to a spare one that does it for less."""
+    spare = encoding.day.kinds["count"] - vehicles_in(encoding.day, steps)
+    for tour in tours_of(steps) if len(spare) > 1 else ():
+        spare[tour["kind"][0]] += 1
+        offers: list[tuple[float, ...]] = []
+        for kind in dict.fromkeys([tour["kind"][0], *np.flatnonzero(spare)]):
+            tour["kind"] = kind
+            trace = encoding.trace(tour)
+            offers.append((trace.fault is not None, trace.late, trace.early, trace.cost, len(offers), kind))
+        tour["kind"] = min(offers)[-1]
+        spare[tour["kind"][0]] -= 1
+    return steps
 
 
 def _search(encoding: Encoding, options: Options, budget: Budget, max_vehicles: int | None) -> Outcome:

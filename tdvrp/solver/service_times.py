@@ -24,6 +24,7 @@ class Node:
 
     at_depot: bool
     soonest: float  # its start in the earliest valid schedule
+    earliest: float
     opens: float
     closes: float
     latest: float

@@ -27,16 +27,17 @@ def time_tour(encoding: Encoding, steps: Records, by_hand: bool = False) -> Tour
 def _nodes(encoding: Encoding, links: Records) -> list[Node]:
     problem, nodes = encoding.problem, []
     fields = links[
-        ["site", "window", "start", "opens", "closes", "latest", "hold", "drive", "profile"]
+        ["site", "window", "start", "earliest", "opens", "closes", "latest", "hold", "drive", "profile"]
     ].tolist()
     jobs = encoding.day.windows["job"]
-    for site, window, start, opens, closes, latest, hold, free_time, profile in fields:
+    for site, window, start, earliest, opens, closes, latest, hold, free_time, profile in fields:
         order = encoding.loads[jobs[window]].order if site else None
         rates = (problem.early_rate(order), problem.late_rate(order)) if order else (0.0, 0.0)
         nodes.append(
             Node(
                 not site,
                 start,
+                earliest,
                 opens,
                 closes,
                 latest,

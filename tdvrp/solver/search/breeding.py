@@ -74,7 +74,7 @@ def _raise(
     share: float,
     hot: float,
 ) -> Draft | None:
-    """Find a place for the members, leaving the `rest` of the plan alone, then anneal. None if there is none."""
+    """Place the members, leaving the `rest` of the plan alone, and anneal. None if they do not fit."""
     taken, began = vehicles_in(crew.day, rest), worker.done
     free = crew.day.kinds["count"] - taken
     prepare(worker, crew.day, steps, members, free)

@@ -28,11 +28,11 @@ def narrowed(day: Day, may_be_late: Indexes, may_be_early: Indexes) -> Day:
 
 def drop_late_stops(crew: Crew, until: float) -> None:
     """Forbid some late stops and insist on serving them all the same: fewer at once when that fails."""
-    solos, day, served = crew.solos, crew.day, np.sort(crew.best.steps["job"])
+    solos, day = crew.solos, crew.day
     untried = day.windows["job"][(solos["valid"] & (solos["late"] == 0)).any(axis=1)]
-    at_once = len(served)
+    at_once = len(crew.jobs)
     while crew.within(until):
-        late, _ = missed(crew)
+        (late, _), served = missed(crew), np.sort(crew.best.steps["job"])
         forbidden = crew.random.permutation(np.intersect1d(late, untried))[:at_once]
         if not len(forbidden):
             return
