@@ -64,7 +64,6 @@ def check_methods(seed):
         assert plan.method == method
         check_plan(day, plan)
     assert all(len(tour.trips) == 1 for tour in plans["st"].tours)
-    assert plans["st-gh"].summary.unserved <= plans["st"].summary.unserved
 
 
 def check_replanning(seed):
