@@ -13,7 +13,6 @@ from tdvrp.solver.search.worker import Worker
 
 ROUNDS = 60
 JOBS_TO_SHARE, TOURS_TO_SHARE = 150, 6  # for each thread
-COLD = 0.03
 OVERLOAD_LIMIT = 1.2
 OVERLOADED_AT_FIRST = 0.3  # the share of tours; the price of overload steers it down to none
 

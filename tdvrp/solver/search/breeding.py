@@ -3,21 +3,22 @@
 One long annealing settles on the first good arrangement of tours that it meets. Crosses try others.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from tdvrp.solver.draft import Draft, joined, only, tours_of, vehicles_in
 from tdvrp.solver.kernels.day import COST, NONE, SAME_TRIP, Indexes, Records
-from tdvrp.solver.search import annealing
 from tdvrp.solver.search.annealing import Cooling, cool
 from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.insisting import prepare, press
 from tdvrp.solver.search.worker import Worker
 
 FOUNDING = 0.35  # the founders' share of the iterations
-LARGEST_POPULATION = 20
-FOUNDER_HEAT, CHILD_HEAT = 3.0, 0.7
+LARGEST_POPULATION, SURVIVORS = 24, 3
+CROWDING = 2.5  # more time goes partly to more founders, and partly to better ones
+FOUNDER_HEAT, CHILD_HEAT, COOL = 3.0, 0.9, 0.05
 FOUNDER_EFFORT, CHILD_EFFORT = 100, 40  # iterations for each job, at the least
 REGION = 120  # a child is annealed around its graft, in tours with about so many jobs
 TWINS_DIFFER_BY = 0.1  # of their legs
@@ -33,7 +34,7 @@ def population_size(crew: Crew, iterations: float) -> int:
     """How many founders the threads can afford with so many iterations each."""
     jobs = len(crew.jobs)
     affordable = FOUNDING * iterations * len(crew.workers) / (max(FOUNDER_EFFORT, jobs) * jobs)
-    return int(min(affordable, LARGEST_POPULATION))
+    return int(min(affordable, CROWDING * math.sqrt(affordable), LARGEST_POPULATION))
 
 
 def breed(crew: Crew, iterations: float, until: float, fewest_vehicles: int) -> None:
@@ -41,12 +42,13 @@ def breed(crew: Crew, iterations: float, until: float, fewest_vehicles: int) -> 
     generations = -(-size // len(crew.workers))
     founding = (1 - crew.done) * FOUNDING / generations
     raising = max(CHILD_EFFORT * min(len(served), REGION) / iterations, 1 / 600) * (1 - crew.done)
+    founded = crew.done + founding * generations
     population = [_member(crew, crew.best)]
 
     def found(worker: Worker) -> Draft | None:
         vehicles = crew.best.score.vehicles
         if crew.day.objective == COST:
-            vehicles = int(worker.random.integers(min(fewest_vehicles, vehicles), vehicles + 1))
+            vehicles = fewest_vehicles + int(worker.random.integers(3))
         return _raise(crew, worker, joined([]), joined([]), served, vehicles, founding, FOUNDER_HEAT)
 
     def cross(worker: Worker) -> Draft | None:
@@ -62,6 +64,9 @@ def breed(crew: Crew, iterations: float, until: float, fewest_vehicles: int) -> 
                 crew.consider(child)
                 _admit(population, _member(crew, child), size)
         generations -= 1
+        # The weakest drop out as the end nears, so that the effort goes to plans that can still win.
+        population.sort(key=lambda member: member.rank)
+        del population[max(round(size * (until - crew.done) / (until - founded)), SURVIVORS) :]
 
 
 def _raise(
@@ -82,7 +87,7 @@ def _raise(
         return None
     worker.load(crew.day, worker.current.steps, members, free)
     ends = min(max(began + share, worker.done + share / 2), 1.0)
-    cool(crew, worker, Cooling(worker.done, ends, hot, annealing.COLD), ends)
+    cool(crew, worker, Cooling(worker.done, ends, hot, COOL), ends)
     return worker.load(crew.day, joined([rest, worker.best.steps]), crew.jobs)
 
 

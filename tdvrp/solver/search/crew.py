@@ -11,12 +11,11 @@ from tdvrp.solver.draft import Draft, left_out
 from tdvrp.solver.kernels.anneal import anneal
 from tdvrp.solver.kernels.day import COST, FLEET, NONE, PUNCTUALITY, SAME_TRIP, Day, Indexes, Records
 from tdvrp.solver.kernels.neighbours import find_neighbours
-from tdvrp.solver.kernels.spots import SMALL_DAY
 from tdvrp.solver.kernels.state import Terms, new_search
 from tdvrp.solver.search.worker import Worker
 
 NEIGHBOURS = 100
-NEAR_ON_SMALL_DAY, NEAR = 25, 40
+NEAR = 40
 REMOVALS, STRING_LENGTH = 10.0, 10.0
 # What a vehicle, a late stop, an early stop and a moved order weigh while annealing, in legs.
 WEIGHTS = {FLEET: (1e4, 20.0, 2.0, 5.0), PUNCTUALITY: (50.0, 1e3, 1e2, 5.0), COST: (0.0, 0.0, 0.0, 20.0)}
@@ -72,7 +71,6 @@ class Crew:
 
     def terms(self, temperature: float) -> Terms:
         vehicle, late, early, move = (self.leg * weight for weight in WEIGHTS[self.day.objective])
-        near = NEAR_ON_SMALL_DAY if len(self.jobs) <= SMALL_DAY else NEAR
         return Terms(
             self.leg * temperature,
             vehicle,
@@ -82,7 +80,7 @@ class Crew:
             self.max_vehicles,
             REMOVALS,
             STRING_LENGTH,
-            near,
+            NEAR,
         )
 
     def consider(self, draft: Draft) -> None:

@@ -9,7 +9,6 @@ from tdvrp.model import Options
 from tdvrp.solver.budget import Budget
 from tdvrp.solver.draft import Draft, joined, left_out, only, tours_of
 from tdvrp.solver.kernels.day import COST, FLEET, PUNCTUALITY, SAME_TRIP, Day, Indexes, Records
-from tdvrp.solver.search import annealing
 from tdvrp.solver.search.annealing import Cooling, anneal_rounds, relieve
 from tdvrp.solver.search.breeding import breed, population_size
 from tdvrp.solver.search.crew import Crew
@@ -19,7 +18,7 @@ from tdvrp.solver.search.punctuality import drop_late_stops, missed, narrowed
 # The share of the budget by which each phase has ended, at the latest.
 SERVED, SHRUNK, PUNCTUAL, BRED = 0.3, 0.65, 0.8, 0.95
 FIRST_PATIENCE, PATIENCE = 0.02, 0.3
-HOT, WARM = 1.5, 0.3
+HOT, WARM, COLD = 1.5, 0.3, 0.03  # temperatures, in legs
 FULL = 0.93  # trips this full, on average, leave too little room to anneal in
 
 
@@ -57,7 +56,7 @@ def rescue(day: Day, solos: Records, start: Records, options: Options, budget: B
 
 
 def _anneal(crew: Crew, start: Draft, share: float, hot: float) -> Draft:
-    return anneal_rounds(crew, start, Cooling(crew.done, min(crew.done + share, 1.0), hot, annealing.COLD))
+    return anneal_rounds(crew, start, Cooling(crew.done, min(crew.done + share, 1.0), hot, COLD))
 
 
 def _unserved(crew: Crew) -> Indexes:
