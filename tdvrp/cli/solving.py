@@ -10,6 +10,7 @@ from typing import Any
 import click
 import rich.progress
 from rich.console import Console
+from rich.table import Column
 
 from tdvrp.cli.printing import plain
 from tdvrp.model import METHODS, Progress, Weights
@@ -96,7 +97,7 @@ def _best(progress: Progress) -> str:
         return ""
     counts = {
         "unserved": progress.unserved or None,
-        "vehicles": progress.vehicles,
+        "vehicle" if progress.vehicles == 1 else "vehicles": progress.vehicles,
         "late": progress.late,
         "early": progress.early,
     }
@@ -111,7 +112,7 @@ def watching(label: str) -> Iterator[Watch]:
     bar = rich.progress.Progress(
         rich.progress.TextColumn("{task.description}", markup=False),
         rich.progress.BarColumn(bar_width=12),
-        rich.progress.TimeElapsedColumn(),
+        rich.progress.TimeElapsedColumn(Column(no_wrap=True, min_width=len("0:00:00"))),
         rich.progress.TextColumn("{task.fields[best]}"),
         console=console,
         transient=True,
