@@ -150,8 +150,9 @@ CROSS JOIN LATERAL (
     UNION ALL
     SELECT 'over_capacity', 'is larger than any vehicle: ' || CASE
             WHEN o.quantity > best.capacity
-                THEN format('it needs %s; the largest carries %s', o.quantity, best.capacity)
-            ELSE format('none carries %s with a volume of %s', o.quantity, o.volume)
+                THEN format('it needs %s; the largest carries %s',
+                    trim_scale(o.quantity), trim_scale(best.capacity))
+            ELSE format('none carries %s with a volume of %s', trim_scale(o.quantity), trim_scale(o.volume))
         END,
         'Set splittable, correct its size, or add a larger vehicle.'
     WHERE NOT best.fits

@@ -60,7 +60,7 @@ def test_each_problem_is_named_with_its_row_and_nothing_else_is(sql, yard):
 
 def test_check_lists_problems_with_their_remedies(sql, run_day, run_cli):
     assert run_day("check", "--strict").stdout == "No problems found.\n"
-    sql("UPDATE orders SET quantity = 1400 WHERE reference = 'O1'")
+    sql("UPDATE orders SET quantity = 1400.0 WHERE reference = 'O1'")
     assert "Set splittable" in run_day("check").stdout
     [problem] = json.loads(run_day("check", "--strict", "--json", exits=2).stdout)
     assert (
