@@ -10,7 +10,7 @@ import numpy as np
 
 from tdvrp.model import Problem, Route, summarise
 from tdvrp.solver.encoding import Encoding
-from tdvrp.solver.kernels.day import NEW_TOUR, NEW_TRIP, NONE, SAME_TRIP, STEP, Records
+from tdvrp.solver.kernels.day import NEW_TOUR, NEW_TRIP, NONE, SAME_TRIP, SLACK, STEP, Records
 from tdvrp.solver.loads import Load, share_carried
 from tdvrp.solver.timing import time_tour
 
@@ -40,7 +40,7 @@ def places_by_order(problem: Problem, routes: Sequence[Route]) -> dict[str, list
             volume = vehicle.volume - sum(order.volume for order in whole) if vehicle else 0.0
             for stop, order in orders.items():
                 if order:
-                    room = share_carried(order, capacity, volume)
+                    room = share_carried(order, capacity, volume) / references.count(order.reference)
                     places[order.reference].append(Place(room, number, trip, stop))
     for found in places.values():
         found.sort(key=lambda place: (-place.room, len(routes[place.route].trips[place.trip])))
@@ -86,15 +86,14 @@ def choose_windows(encoding: Encoding, steps: Records) -> None:
     def rank(windows: Sequence[int]) -> tuple[float, ...]:
         aims[free] = windows
         trace = encoding.trace(steps)
-        missed = np.flatnonzero(trace.nodes["start"] > trace.nodes["latest"] + 1e-6)
-        counts = trace.late, trace.early
-        cost = trace.cost
-        if trace.fault is None and encoding.day.priced and len(encoding.loads) <= PRICED_EXACTLY_UP_TO:
+        if trace.fault is not None:
+            missed = np.flatnonzero(trace.nodes["start"] > trace.nodes["latest"] + SLACK)
+            return 1, -missed[0] if len(missed) else -math.inf
+        late, early, cost = trace.late, trace.early, trace.cost
+        if encoding.day.priced and len(encoding.loads) <= PRICED_EXACTLY_UP_TO:
             summary = summarise(encoding.problem, [time_tour(encoding, steps)])
-            counts, cost = (summary.late, summary.early), summary.cost
-        if encoding.problem.objective == "cost":
-            counts = (0, 0)
-        return trace.fault is not None, -missed[0] if len(missed) else -math.inf, *counts, cost
+            late, early, cost = summary.late, summary.early, summary.cost
+        return (0, cost, late, early) if encoding.problem.objective == "cost" else (0, late, early, cost)
 
     best: Sequence[int] = aims[free].tolist()
     if math.prod(map(len, choices)) <= EVERY_CHOICE_UP_TO:

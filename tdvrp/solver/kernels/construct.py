@@ -4,7 +4,7 @@ import numpy as np
 
 from tdvrp.model.options import Weights
 from tdvrp.solver.kernels.builder import Builder, Candidates, Finished
-from tdvrp.solver.kernels.compiler import entry, inlined, kernel
+from tdvrp.solver.kernels.compiler import entry, inlined
 from tdvrp.solver.kernels.day import (
     FLEET,
     NEW_TOUR,
@@ -21,7 +21,7 @@ from tdvrp.solver.kernels.driving import period_at, reach
 from tdvrp.solver.kernels.joining import cheapest
 from tdvrp.solver.kernels.layout import first_reload, lay_tour, with_tour
 from tdvrp.solver.kernels.ranking import compare_missing, is_better, read_score, write_score
-from tdvrp.solver.kernels.schedule import refresh
+from tdvrp.solver.kernels.schedule import keeps_rules, refresh
 
 
 @inlined
@@ -44,10 +44,10 @@ def _needs_full_check(day: Day, kind: int) -> bool:
     return regulated or day.staggered
 
 
-@kernel
+@inlined
 def _holds(day: Day, builder: Builder, first: int, end: int) -> bool:
     lay_tour(day, builder.layout, 0, builder.steps, first, end, first_reload(day, builder.layout))
-    return refresh(day, builder.layout.links, builder.layout.tours[0]) == NONE
+    return keeps_rules(day, builder.layout.links, builder.layout.tours[0])
 
 
 @inlined

@@ -168,7 +168,7 @@ def _drive_regulated(
 
 
 @inlined
-def _set_deadlines(day: Day, links: Records, tour: Record) -> None:
+def _set_deadlines(day: Day, links: Records, tour: Record, priced: bool) -> None:
     link = links[tour.tail]
     deadline = due = link.deadline = link.due = max(link.latest, link.start)
     node, period = tour.tail, link.period
@@ -177,7 +177,7 @@ def _set_deadlines(day: Day, links: Records, tour: Record) -> None:
         link, period = links[node], period_at(day.speeds, period, deadline)
         leaves = departure(day.speeds, link.profile, period, deadline, link.drive)
         due = leaves if due == deadline else departure(day.speeds, link.profile, period, due, link.drive)
-        limit = link.latest if link.start > link.closes + ON_TIME or not day.priced else link.closes
+        limit = link.latest if link.start > link.closes + ON_TIME or not priced else link.closes
         deadline = link.deadline = max(min(link.latest, leaves - link.hold), link.start)
         due = link.due = max(min(limit, due - link.hold), link.start)
 
@@ -209,8 +209,7 @@ def _price_timing(day: Day, links: Records, tour: Record) -> None:
 
 
 @kernel
-def refresh(day: Day, links: Records, tour: Record) -> int:
-    """Work out everything about a tour from its sequence. Returns the node at fault, or NONE."""
+def _work_out(day: Day, links: Records, tour: Record, priced: bool) -> int:
     fault = _weigh(day, links, tour)
     if tour.stops == 0 or (fault != NONE and not day.thorough):
         return fault
@@ -223,8 +222,8 @@ def refresh(day: Day, links: Records, tour: Record) -> int:
         fault = run.fault
     if fault != NONE and not day.thorough:
         return fault
-    _set_deadlines(day, links, tour)
-    if not day.priced:
+    _set_deadlines(day, links, tour, priced)
+    if not priced:
         return fault
     if not kind.regulated:
         _drive_freely(day.speeds, links, tour, True)
@@ -238,6 +237,18 @@ def refresh(day: Day, links: Records, tour: Record) -> int:
                 links[node].ideal = links[node].start
     _price_timing(day, links, tour)
     return fault
+
+
+@inlined
+def refresh(day: Day, links: Records, tour: Record) -> int:
+    """Work out everything about a tour from its sequence. Returns the node at fault, or NONE."""
+    return _work_out(day, links, tour, day.priced)
+
+
+@inlined
+def keeps_rules(day: Day, links: Records, tour: Record) -> bool:
+    """The same without the price of its timing."""
+    return _work_out(day, links, tour, False) == NONE
 
 
 @inlined
