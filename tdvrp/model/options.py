@@ -26,9 +26,8 @@ class Weights(NamedTuple):
 
 DEFAULT_WEIGHTS = tuple(
     Weights(distance / 10, (100 - 10 * distance - urgency) / 100, urgency / 100)
-    for distance in range(2, 10)
-    for urgency in (0, 10, 20, 30)
-    if 10 * distance + urgency <= 100
+    for distance in range(2, 8)
+    for urgency in (2, 5, 10, 20, 30)
 )
 
 

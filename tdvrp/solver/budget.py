@@ -9,7 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, Literal
 
-from tdvrp.model import Options, Problem, Progress
+from tdvrp.model import Options, Problem, Progress, summarise
 from tdvrp.solver.draft import Draft
 from tdvrp.solver.kernels.day import Day
 
@@ -51,6 +51,7 @@ class Budget:
         self._stop, self._abandoned = stop or threading.Event(), False
         self._started = time.perf_counter()
         self._reported = -math.inf
+        self.settled = summarise(problem, ())  # what no method can change: locked tours, impossible orders
 
     @property
     def elapsed(self) -> float:
@@ -75,8 +76,18 @@ class Budget:
     def report(self, phase: Literal["constructing", "searching"], done: float, day: Day, best: Draft) -> None:
         if self.on_progress and self.elapsed - self._reported >= REPORT_EVERY:
             self._reported, score = self.elapsed, best.score
-            figures = len(day.jobs) - len(best.steps), score.vehicles, score.late, score.early, score.cost
-            self.on_progress(Progress(phase, min(done, 1.0), *figures))
+            settled = self.settled
+            self.on_progress(
+                Progress(
+                    phase,
+                    min(done, 1.0),
+                    settled.unserved + len(day.jobs) - len(best.steps),
+                    settled.vehicles + score.vehicles,
+                    settled.late + score.late,
+                    settled.early + score.early,
+                    settled.cost + score.cost,
+                )
+            )
 
     @contextmanager
     def workers(self) -> Iterator[Callable[..., Iterator[Any]]]:

@@ -64,8 +64,6 @@ def _retime(encoding: Encoding, route: Route, trips: list[list[Load]], taken: in
     if np.isinf(trace.nodes["leg"][:-1] + trace.nodes["drive"][:-1]).any():
         return "One of its legs has no road."
     tour = replace(time_tour(encoding, steps, by_hand=True), locked=True)
-    faults = [
-        *load_faults(encoding.problem, tour, "Its tour"),
-        *time_faults(encoding.problem, tour, "Its tour"),
-    ]
+    name = f"Vehicle {route.vehicle}"
+    faults = [*load_faults(encoding.problem, tour, name), *time_faults(encoding.problem, tour, name)]
     return " ".join(faults[:3]) or tour

@@ -49,6 +49,8 @@ def solve_within(
     outcome = None
     while True:
         kept = keep_locks(problem, loads)
+        impossible = len(problem.orders) - len({load.order.reference for load in loads})
+        budget.settled = replace(summarise(problem, list(kept.tours.values())), unserved=impossible)
         encoding = Encoding(problem, [load for load in loads if load not in kept.loads], kept.vehicles)
         reachable.update(
             load.order.reference

@@ -131,9 +131,10 @@ def _first_hurdle(problem: Problem, order: Order, vehicle: Vehicle) -> tuple[tup
     returns = travel.arrival(order.site, 0, done)
     if returns > ends:
         limit = "the depot closes" if ends == problem.depot.closes else f"the shift of {vehicle.code} ends"
+        remedy = "Make the window earlier" if starts > arrives else "Check the customer's position"
         return (1, ends - returns), (
             f"Served at {clock(starts)}, the vehicle is back at {clock(returns)}, and {limit} at "
-            f"{clock(ends)}. Make the window earlier, or the day longer."
+            f"{clock(ends)}. {remedy}, or make the day longer."
         )
     duty = problem.depot.loading + (arrives - leaves) + (returns - starts)
     limits = [f"may be on duty for {_figure(vehicle.max_duty)}"] * (vehicle.max_duty < math.inf)

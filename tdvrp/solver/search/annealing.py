@@ -77,8 +77,8 @@ def anneal_rounds(crew: Crew, current: Draft, cooling: Cooling) -> Draft:
     return current
 
 
-def relieve(crew: Crew, draft: Draft, until: float) -> Draft | None:
-    """Work off what overload is left, by passing it from tour to tour until one has room."""
+def relieve(crew: Crew, draft: Draft, until: float) -> Draft:
+    """Work off what overload is left, by passing it from tour to tour until one has room. Some may stay."""
     day, began = _overloadable(crew), crew.done
     price = max(worker.overload_price for worker in crew.workers)
     terms = crew.terms(0.2)._replace(vehicle=0.0, relief=1.0)
@@ -87,7 +87,7 @@ def relieve(crew: Crew, draft: Draft, until: float) -> Draft | None:
         while worker.overloaded and worker.within(pauses):
             urgency = (worker.done - began) / (until - began)
             worker.run_batch(
-                terms._replace(temperature=terms.temperature * 30**urgency, overload=price * 1000**urgency)
+                terms._replace(temperature=terms.temperature * 100**urgency, overload=price * 1000**urgency)
             )
         return not worker.overloaded
 
@@ -96,7 +96,7 @@ def relieve(crew: Crew, draft: Draft, until: float) -> Draft | None:
         relieved = crew.each(partial(work, pauses=min(crew.done + 0.005, until)))
         if any(relieved):
             return crew.workers[relieved.index(True)].current
-    return None
+    return crew.workers[0].current
 
 
 def _overloadable(crew: Crew) -> Day:

@@ -137,12 +137,24 @@ def _cut_cost(crew: Crew, start: Draft) -> None:
         breed(crew, ahead, BRED, start.score.vehicles)
         _anneal(crew, crew.best, 1.0, WARM)
     elif _fullness(crew.day, start) > FULL:
-        start = start if crew.day.objective == COST else crew.best
-        cooling = Cooling(crew.done, crew.done + 0.75 * (1 - crew.done), HOT, 0.1, overloading=True)
-        overloaded = anneal_rounds(crew, start, cooling)
-        _anneal(crew, relieve(crew, overloaded, crew.done + 0.6 * (1 - crew.done)) or crew.best, 1.0, WARM)
+        _anneal(
+            crew, _anneal_overloading(crew, start if crew.day.objective == COST else crew.best), 1.0, WARM
+        )
     else:
         _anneal(crew, start, 1.0, HOT)
+
+
+def _anneal_overloading(crew: Crew, start: Draft) -> Draft:
+    """Anneal with overload allowed, and come back to a valid plan: the best so far, if all else fails."""
+
+    def after(share: float) -> float:
+        return crew.done + share * (1 - crew.done)
+
+    overloaded = anneal_rounds(crew, start, Cooling(crew.done, after(0.7), HOT, 0.1, overloading=True))
+    steps, served = relieve(crew, overloaded, after(0.3)).steps, np.sort(overloaded.steps["job"])
+    vehicles = crew.max_vehicles if crew.day.objective == COST else crew.best.score.vehicles
+    valid = insist(crew, crew.day, steps, served, vehicles, after(0.6), PATIENCE)
+    return valid if len(valid.steps) == len(served) else crew.best
 
 
 def _fullness(day: Day, draft: Draft) -> float:
