@@ -4,6 +4,7 @@ import math
 
 from tdvrp.solver.kernels.compiler import entry, inlined, kernel, whole
 from tdvrp.solver.kernels.day import NEW_TOUR, NEW_TRIP, NONE, SAME_TRIP, Day, Indexes, Records, Score
+from tdvrp.solver.kernels.gaps import FEW_TOURS
 from tdvrp.solver.kernels.layout import Layout, first_reload, lay_tour, with_tour
 from tdvrp.solver.kernels.ranking import compare_missing, is_better, read_score, write_score
 from tdvrp.solver.kernels.recreate import recreate
@@ -19,7 +20,7 @@ from tdvrp.solver.kernels.state import (
     weight,
 )
 
-FEW_ABSENT = 12  # up to this many left-out jobs are all offered a place in every iteration
+FEW_ABSENT = 12  # up to this many left-out jobs are offered a place in an iteration
 ABSENT_NEAR = 30
 FOCUSED_FROM, FOCUS_JOBS, FOCUS_ITERATIONS = 300, 20, 50
 
@@ -136,7 +137,7 @@ def _choose_seed(search: Search, terms: Terms) -> int:
         return seed
     if uniform(tally) < (0.5 if terms.absence > 0 else 0.2):
         seed = search.absent[below(tally, tally.absent)]
-    if terms.absence > 0 and tally.absent <= FEW_ABSENT:
+    if terms.absence > 0 and tally.absent <= FEW_ABSENT and tally.slots <= FEW_TOURS:
         for index in range(tally.absent):
             pool_job(search, search.absent[index])
     else:

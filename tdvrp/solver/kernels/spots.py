@@ -197,7 +197,7 @@ def cheapest_spot(
             count = keep_open(day, search, window, count)
             if measure_detours(day, search, window, count):
                 best = _cheapest_gap(day, search, terms, index, count, floor, best)
-        if best.after != NONE or (ceiling < np.inf and not day.priced):
+        if best.after != NONE or ceiling < np.inf:
             break
     if tally.vehicles < terms.max_vehicles and terms.vehicle < best.cost:
         for index in windows:

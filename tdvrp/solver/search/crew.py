@@ -60,6 +60,10 @@ class Crew:
     def within(self, until: float) -> bool:
         return self.done < until and not self.budget.spent
 
+    def effort(self, share: float) -> float:
+        """The iterations for each job that a thread gets from this share of the budget."""
+        return share * self.workers[0].iterations / max(self.done, 1e-9) / len(self.jobs)
+
     def each(self, work: Callable[..., Result], *arguments: Any) -> list[Result]:
         """One round: every worker does the work, with its own entry of each list of arguments."""
         done = self.done

@@ -13,9 +13,9 @@ from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.worker import Worker
 
 LONGEST_ROUND = 0.01
+LEAST_EFFORT = 30  # a large day may have had no real try in its share of the budget
 TEMPERATURE = 0.5
-# An absence starts cheap on a large day, where short legs are what makes room, and grows dearer.
-SMALL_DAY_PRICE, FIRST_PRICE, TENFOLD_IN = 1.0, 0.01, 0.2
+TENFOLD_IN = 0.2  # an absence costs one leg at first, and grows dearer with each share of the budget
 REMOVALS, STRING_LENGTH = 9.0, 8.0
 
 
@@ -38,7 +38,7 @@ def press(crew: Crew, worker: Worker, max_vehicles: int, began: float, until: fl
         near=0 if small else 25,
     )
     while worker.absent and worker.within(until):
-        price = (SMALL_DAY_PRICE if small else FIRST_PRICE) * 10 ** ((worker.done - began) / TENFOLD_IN)
+        price = 10 ** ((worker.done - began) / TENFOLD_IN)
         worker.run_batch(terms._replace(absence=price * crew.leg))
     return int(worker.search.best.missing.sum())
 
@@ -56,7 +56,10 @@ def insist(
     leader = crew.workers[0]
     if not fewest:
         leader.done += 1e-3  # or a caller that keeps asking would never run out of budget
-    while fewest and crew.within(min(until, improved + patience / fewest**0.7)):
+    while fewest and crew.within(until):
+        stalled = crew.done - improved
+        if stalled > patience / fewest**0.7 and crew.effort(stalled) > LEAST_EFFORT * patience:
+            break
         # Rounds start short, since most attempts succeed at once and the others would wait for nothing.
         pauses = crew.done + min(crew.done - began, LONGEST_ROUND) + 1e-9
         absent = crew.each(partial(press, crew, max_vehicles=max_vehicles, began=began, until=pauses))

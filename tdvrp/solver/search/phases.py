@@ -19,6 +19,7 @@ from tdvrp.solver.search.punctuality import drop_late_stops, missed, narrowed
 SERVED, SHRUNK, PUNCTUAL, BRED = 0.3, 0.65, 0.8, 0.95
 FIRST_PATIENCE, PATIENCE = 0.02, 0.3
 HOT, WARM, COLD = 1.5, 0.3, 0.03  # temperatures, in legs
+STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
 FULL = 0.93  # trips this full, on average, leave too little room to anneal in
 
 
@@ -37,7 +38,7 @@ def improve(
         if day.objective == PUNCTUALITY and day.priced:
             _anneal(crew, crew.best, 0.15, HOT)
         smallest = crew.best if day.objective == COST and crew.replanning else _shrink_fleet(crew)
-        if day.objective == FLEET and crew.best.score.late:
+        if day.objective == FLEET and crew.best.score.late and crew.effort(1.0) > STARVED:
             drop_late_stops(crew, min(crew.done + 0.3, PUNCTUAL))
         # Annealing opens tours readily and closes them seldom, so money too is best sought from few.
         _cut_cost(crew, smallest if day.objective == COST else crew.best)

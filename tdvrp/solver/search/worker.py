@@ -12,7 +12,7 @@ from tdvrp.solver.kernels.day import STEP, Day, Indexes, Records, Score, blank
 from tdvrp.solver.kernels.layout import Layout
 from tdvrp.solver.kernels.state import BEST, CURRENT, Search, Terms
 
-BATCH_SECONDS = 0.002
+BATCH_SECONDS = 0.003
 FEWEST_BATCHES, LARGEST_BATCH = 400, 200  # the latter under a budget of iterations
 
 
