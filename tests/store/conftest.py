@@ -2,7 +2,6 @@
 
 from datetime import date
 
-import psycopg
 import pytest
 
 from tdvrp.settings import RoadSettings
@@ -19,18 +18,6 @@ SELECT 'O' || n, 'C' || n, '2099-01-13', 30 FROM generate_series(1, 6) AS n;
 WITH road AS (SELECT 'YARD' AS code, 0 AS n UNION ALL SELECT 'C' || n, n FROM generate_series(1, 6) AS n)
 INSERT INTO roads SELECT a.code, b.code, 8 * abs(a.n - b.n), 10 * abs(a.n - b.n) FROM road AS a, road AS b;
 """
-
-
-@pytest.fixture
-def sql(database_url):
-    """Runs statements as an operator would type them, and returns the rows of the first."""
-    with psycopg.connect(database_url, autocommit=True, options="-c search_path=tdvrp") as connection:
-
-        def run(statements):
-            cursor = connection.execute(statements)
-            return cursor.fetchall() if cursor.description else None
-
-        yield run
 
 
 @pytest.fixture

@@ -1,0 +1,55 @@
+"""The phases that only a large day, full trucks or an ample budget set off."""
+
+from dataclasses import replace
+from unittest.mock import patch
+
+import pytest
+
+from benchmarks.days import RUSH_HOURS, town
+from tdvrp.files.instances import Rules, problem_from
+from tdvrp.model import Options, Route, rank
+from tdvrp.solver import solve
+from tdvrp.solver.search import annealing, phases
+
+
+def watching(module, name):
+    return patch.object(module, name, wraps=getattr(module, name))
+
+
+def full_trucks(stops):
+    day = problem_from(town(stops), Rules(single_trip=True))
+    capacity = round(sum(order.quantity for order in day.orders) / (stops / 10) / 0.97)
+    return replace(day, vehicles=(replace(day.vehicles[0], capacity=capacity),))
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_full_trucks_pass_through_overload_to_a_better_valid_plan(threads):
+    day, options = full_trucks(400), Options(iterations=20_000, threads=threads)
+    with watching(phases, "relieve") as relieve, watching(annealing, "_divide") as divide:
+        plan = solve(day, options)
+    assert relieve.called
+    assert divide.called == (threads > 1)
+    assert max(trip.load for tour in plan.tours for trip in tour.trips) <= day.vehicles[0].capacity
+    assert rank(day, plan) < rank(day, solve(day, replace(options, iterations=1000)))
+    assert plan.tours == solve(day, options).tours
+
+
+@pytest.mark.parametrize("objective", ["fleet", "punctuality", "cost"])
+def test_breeding_repeats_and_beats_a_short_search(objective):
+    day = replace(problem_from(town(40), RUSH_HOURS), objective=objective)
+    options = Options(iterations=50_000, threads=2)
+    with watching(phases, "breed") as breed:
+        plan = solve(day, options)
+    assert breed.called
+    assert rank(day, plan) < rank(day, solve(day, replace(options, iterations=50)))
+    assert plan.tours == solve(day, options).tours
+
+
+def test_progress_counts_locked_tours():
+    day = problem_from(town(40), RUSH_HOURS)
+    day = replace(day, current=(Route(day.vehicles[0].code, (("1",),), locked=True),))
+    reports = []
+    plan = solve(day, Options("mt", threads=1), on_progress=reports.append)
+    assert all(report.vehicles >= plan.summary.vehicles for report in reports if report.phase != "compiling")
+    alone = solve(replace(day, orders=day.orders[:2]), Options("mt"), on_progress=reports.append)
+    assert reports[-1].vehicles == alone.summary.vehicles == 2
