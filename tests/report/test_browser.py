@@ -166,7 +166,9 @@ def test_street_tiles_come_when_online(engine, open_report):
 def test_a_server_that_refuses_tiles_is_asked_no_more(engine, open_report):
     store_day(engine)
     page = open_report(tiles=403)
-    page.wait_for_load_state("networkidle")
+    while not page.asked:  # the map is drawn after the page has loaded
+        page.wait_for_event("response")
+    page.wait_for_timeout(500)  # for any further tile to be asked for
     assert page.asked == ["http://127.0.0.1/tiles/0/0/0.png"]
 
 
