@@ -7,7 +7,8 @@ from typing import Any
 import click
 import sqlalchemy as sa
 
-from tdvrp.cli.showing import plan_document, print_json, print_stored
+from tdvrp.cli.documents import plan_document, print_json
+from tdvrp.cli.showing import print_stored
 from tdvrp.cli.solving import watching
 from tdvrp.model import InputError, TdvrpError
 from tdvrp.nightly import plan_day

@@ -1,8 +1,6 @@
-"""A stored plan, as tables for a terminal or as JSON."""
+"""A stored plan as tables for a terminal."""
 
-import json
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
@@ -10,7 +8,6 @@ import click
 import sqlalchemy as sa
 
 from tdvrp.cli.printing import plain, print_table
-from tdvrp.store.day_rows import Rows
 from tdvrp.store.plans import StoredPlan
 
 FIGURES = {
@@ -44,10 +41,6 @@ def comparison(
     return [[old_name, *figures(old)], [new_name, *figures(new)], ["Change", *change]]
 
 
-def print_json(document: object) -> None:
-    click.echo(json.dumps(document, default=lambda value: value.isoformat()))
-
-
 def print_stored(plan: StoredPlan, *, with_stops: bool) -> None:
     """What needs attention comes last, with the totals, where it stays in view."""
     print_parts(plan, with_stops=with_stops)
@@ -74,13 +67,6 @@ def print_parts(plan: StoredPlan, *, with_stops: bool) -> None:
         click.echo(f"Notice: {plain(notice)}\n")
 
 
-def _grouped(rows: Rows, *keys: str) -> dict[tuple[int, ...], list[sa.Row[Any]]]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[tuple(getattr(row, key) for key in keys)].append(row)
-    return groups
-
-
 def _customer(row: sa.Row[Any]) -> str:
     return str(row.customer_name or row.customer)
 
@@ -90,7 +76,6 @@ def _between(plan: StoredPlan, starts: datetime | None, ends: datetime | None) -
 
 
 def _print_tours(plan: StoredPlan) -> None:
-    breaks = _grouped(plan.breaks, "tour_no")
     print_table(
         "Tours",
         [">Tour", "Vehicle", "On the road", ">Trips", ">Stops", ">Load", ">Km", "Breaks"],
@@ -103,7 +88,7 @@ def _print_tours(plan: StoredPlan) -> None:
                 tour.stop_count,
                 f"{tour.delivered:,.10g}",
                 f"{tour.km:,.1f}",
-                " ".join(_between(plan, rest.starts_at, rest.ends_at) for rest in breaks[tour.tour_no,]),
+                " ".join(_between(plan, rest.starts_at, rest.ends_at) for rest in plan.breaks_of(tour)),
             )
             for tour in plan.tours
         ],
@@ -115,16 +100,13 @@ def _vehicle(tour: sa.Row[Any]) -> str:
 
 
 def _print_stops(plan: StoredPlan) -> None:
-    missed = {(row.tour_no, row.trip_no, row.stop_no): _miss(row) for row in plan.penalties}
-    trips, breaks = _grouped(plan.trips, "tour_no"), _grouped(plan.breaks, "tour_no")
-    stops = _grouped(plan.stops, "tour_no", "trip_no")
-
-    def events(tour_no: int) -> Iterator[tuple[Any, ...]]:
-        for rest in breaks[tour_no,]:
+    def events(tour: sa.Row[Any]) -> Iterator[tuple[Any, ...]]:
+        for rest in plan.breaks_of(tour):
             yield rest.starts_at, None, None, f"Break until {plan.clock.label(rest.ends_at)}"
-        for trip in trips[tour_no,]:
+        for trip in plan.trips_of(tour):
             yield trip.departs_at, trip.trip_no, None, "Leave the depot", f"{trip.load:,.10g}"
-            for stop in stops[tour_no, trip.trip_no]:
+            for stop in plan.stops_of(trip):
+                penalty = plan.penalty_of(stop)
                 yield (
                     stop.starts_at,
                     None,
@@ -132,12 +114,12 @@ def _print_stops(plan: StoredPlan) -> None:
                     _customer(stop),
                     f"{stop.quantity:,.10g}",
                     _between(plan, stop.window_opens_at, stop.window_closes_at),
-                    missed.get((tour_no, trip.trip_no, stop.stop_no)),
+                    penalty and _miss(penalty),
                 )
             yield trip.returns_at, None, None, "Back at the depot"
 
     for tour in plan.tours:
-        in_time = sorted(events(tour.tour_no), key=lambda event: event[0].astimezone(UTC))
+        in_time = sorted(events(tour), key=lambda event: event[0].astimezone(UTC))
         print_table(
             f"Tour {tour.tour_no}: {_vehicle(tour)}",
             ["Time", ">Trip", "Order", "Where", ">Load", "Window", "Missed by"],
@@ -165,33 +147,3 @@ def _print_penalties(plan: StoredPlan) -> None:
             for row in plan.penalties
         ],
     )
-
-
-def plan_document(plan: StoredPlan) -> dict[str, Any]:
-    """The plan's rows under their column names, nested as tours, trips and stops."""
-    trips, breaks = _grouped(plan.trips, "tour_no"), _grouped(plan.breaks, "tour_no")
-    stops = _grouped(plan.stops, "tour_no", "trip_no")
-
-    def fields(row: sa.Row[Any], without: Sequence[str] = ("plan_id",)) -> dict[str, Any]:
-        return {
-            name: value.astimezone(plan.clock.zone) if isinstance(value, datetime) else value
-            for name, value in row._asdict().items()
-            if name not in without
-        }
-
-    def tour_document(tour: sa.Row[Any]) -> dict[str, Any]:
-        return fields(tour) | {
-            "breaks": [fields(rest) for rest in breaks[tour.tour_no,]],
-            "trips": [
-                fields(trip) | {"stops": [fields(stop) for stop in stops[trip.tour_no, trip.trip_no]]}
-                for trip in trips[tour.tour_no,]
-            ],
-        }
-
-    totals = [*FIGURES, "seconds"]
-    return fields(plan.head, without=totals) | {
-        "summary": {name: getattr(plan.head, name) for name in totals},
-        "tours": [tour_document(tour) for tour in plan.tours],
-        "penalties": [fields(row) for row in plan.penalties],
-        "unserved": [fields(row) for row in plan.unserved],
-    }

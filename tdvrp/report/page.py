@@ -14,7 +14,8 @@ from tdvrp.report.charts import charts_of
 from tdvrp.report.timeline import Timeline, activities, itinerary
 from tdvrp.report.tour_map import RoadShapes, colour, map_data
 from tdvrp.settings import Settings
-from tdvrp.store.dispatch import dispatches, doubts, snapshot
+from tdvrp.store.database import snapshot
+from tdvrp.store.dispatch import dispatches, doubts
 from tdvrp.store.period import read_period
 
 _FILTERS = (

@@ -7,7 +7,7 @@ from typing import Any
 
 import psycopg
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
-from sqlalchemy import Engine, create_engine
+from sqlalchemy import Connection, Engine, create_engine
 from sqlalchemy.exc import DBAPIError
 
 from tdvrp.model.errors import InputError, TdvrpError
@@ -60,6 +60,11 @@ def reach(settings: Settings) -> Engine:
         engine.dispose()
         raise TdvrpError(f"The server runs PostgreSQL {version}, and tdvrp needs {OLDEST_SERVER} or later.")
     return engine
+
+
+def snapshot(engine: Engine) -> Connection:
+    """A connection that does not see what is committed while it reads."""
+    return engine.connect().execution_options(isolation_level="REPEATABLE READ")
 
 
 def server_version(engine: Engine) -> int:

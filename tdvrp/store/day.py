@@ -14,6 +14,7 @@ from tdvrp.model import Customer, Depot, Obstacle, Order, Problem, Rates, Route,
 from tdvrp.roads import Legs, Site, legs, stated_roads
 from tdvrp.settings import RoadSettings
 from tdvrp.store.clock import Clock, Hours
+from tdvrp.store.database import snapshot
 from tdvrp.store.day_rows import DayRows, Rows, read_rows
 from tdvrp.store.speeds import for_weekday, travel
 
@@ -46,10 +47,10 @@ def read_day(
     engine: sa.Engine, depot: str, day: date, roads: RoadSettings, stop: threading.Event | None = None
 ) -> Day:
     """Every row comes from one snapshot, which is closed before any road engine is asked."""
-    with engine.connect().execution_options(isolation_level="REPEATABLE READ") as snapshot:
-        rows = read_rows(snapshot, depot, day)
+    with snapshot(engine) as connection:
+        rows = read_rows(connection, depot, day)
         sites = [Site(row.code, row.latitude, row.longitude) for row in (rows.depot, *rows.customers)]
-        stated = stated_roads(snapshot, sites)
+        stated = stated_roads(connection, sites)
     found = legs(sites, stated, roads, engine, stop)
     clock = Clock(day, rows.depot.timezone)
     return Day(_problem(rows, found, clock), rows, clock, found.estimated, found.notices)

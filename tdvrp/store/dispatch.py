@@ -1,7 +1,6 @@
 """Stored plans arranged tour by tour, for pages and sheets."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from types import SimpleNamespace
@@ -11,7 +10,7 @@ import sqlalchemy as sa
 
 from tdvrp.store.clock import Clock
 from tdvrp.store.depot_days import current_plan_ids
-from tdvrp.store.plans import StoredPlan, load_plan
+from tdvrp.store.plans import StoredPlan, changed_inputs, load_plan
 from tdvrp.store.sql import query
 
 Row = Any  # of a table or a named query, read by column name
@@ -52,11 +51,6 @@ class Doubts:
     changed: Sequence[str]
 
 
-def snapshot(engine: sa.Engine) -> sa.Connection:
-    """A connection that does not see plans stored while it reads."""
-    return engine.connect().execution_options(isolation_level="REPEATABLE READ")
-
-
 def dispatches(connection: sa.Connection, depot: str | None, day: date | None) -> list[Dispatch]:
     """The current plans: by default every depot's, for its own tomorrow. Raises if there is none."""
     return [_arrange(load_plan(connection, plan_id)) for plan_id in current_plan_ids(connection, depot, day)]
@@ -64,25 +58,19 @@ def dispatches(connection: sa.Connection, depot: str | None, day: date | None) -
 
 def doubts(connection: sa.Connection, plan: Dispatch) -> Doubts:
     depot_day = {"depot": plan.head.depot, "day": plan.head.delivery_date}
-    changes = sa.text("SELECT changed FROM tdvrp.stale_plans WHERE plan_id = :id")
     return Doubts(
         problems=connection.execute(query("data_problems"), depot_day).all(),
-        changed=connection.scalar(changes, {"id": plan.head.id}) or [],
+        changed=changed_inputs(connection, plan.head.id),
     )
 
 
 def _arrange(plan: StoredPlan) -> Dispatch:
-    penalties = {_place(penalty): penalty for penalty in plan.penalties}
-    stops = _by_tour(_with_penalty(stop, penalties.get(_place(stop))) for stop in plan.stops)
-    trips, breaks = _by_tour(plan.trips), _by_tour(plan.breaks)
-    tours = [
-        TourSheet(tour, trips[tour.tour_no], stops[tour.tour_no], breaks[tour.tour_no]) for tour in plan.tours
-    ]
-    return Dispatch(plan.head, plan.clock, tours, plan.unserved)
+    def sheet(tour: Row) -> TourSheet:
+        trips = plan.trips_of(tour)
+        stops = [_with_penalty(stop, plan.penalty_of(stop)) for trip in trips for stop in plan.stops_of(trip)]
+        return TourSheet(tour, trips, stops, plan.breaks_of(tour))
 
-
-def _place(row: Row) -> tuple[int, int, int]:
-    return row.tour_no, row.trip_no, row.stop_no
+    return Dispatch(plan.head, plan.clock, [sheet(tour) for tour in plan.tours], plan.unserved)
 
 
 def _with_penalty(stop: Row, penalty: Row | None) -> Row:
@@ -90,10 +78,3 @@ def _with_penalty(stop: Row, penalty: Row | None) -> Row:
     if penalty:
         missed |= {f"{penalty.kind}_minutes": penalty.minutes, "cause": penalty.cause}
     return SimpleNamespace(**stop._mapping, **missed)
-
-
-def _by_tour(rows: Iterable[Row]) -> dict[int, list[Row]]:
-    grouped = defaultdict(list)
-    for row in rows:
-        grouped[row.tour_no].append(row)
-    return grouped

@@ -1,8 +1,9 @@
 """Writing a plan, and loading one that was written."""
 
-from collections import namedtuple
+from collections import defaultdict, namedtuple
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 import sqlalchemy as sa
@@ -75,6 +76,28 @@ class StoredPlan:
     @property
     def clock(self) -> Clock:
         return Clock(self.head.delivery_date, self.head.timezone)
+
+    def trips_of(self, tour: sa.Row[Any]) -> Rows:
+        return self._parts["trips", tour.tour_no]
+
+    def breaks_of(self, tour: sa.Row[Any]) -> Rows:
+        return self._parts["breaks", tour.tour_no]
+
+    def stops_of(self, trip: sa.Row[Any]) -> Rows:
+        return self._parts["stops", trip.tour_no, trip.trip_no]
+
+    def penalty_of(self, stop: sa.Row[Any]) -> sa.Row[Any] | None:
+        return next(iter(self._parts["penalties", stop.tour_no, stop.trip_no, stop.stop_no]), None)
+
+    @cached_property
+    def _parts(self) -> dict[tuple[object, ...], list[sa.Row[Any]]]:
+        """Rows by their table and the numbers of their parent."""
+        parts = defaultdict(list)
+        for table, depth in (("trips", 1), ("breaks", 1), ("stops", 2), ("penalties", 3)):
+            for row in getattr(self, table):
+                numbers = (getattr(row, name) for name in ("tour_no", "trip_no", "stop_no")[:depth])
+                parts[table, *numbers].append(row)
+        return parts
 
 
 def load_plan(connection: sa.Connection, plan_id: int) -> StoredPlan:

@@ -6,8 +6,8 @@ from itertools import groupby
 import click
 
 from tdvrp.cli.day_flags import DateType, depot_flag
+from tdvrp.cli.documents import print_json
 from tdvrp.cli.printing import print_table
-from tdvrp.cli.showing import print_json
 from tdvrp.roads import check_roads
 from tdvrp.settings import load_settings
 from tdvrp.store.database import connect

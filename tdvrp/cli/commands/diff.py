@@ -8,8 +8,9 @@ import click
 import sqlalchemy as sa
 
 from tdvrp.cli.day_flags import PLAN_ID, date_flag, depot_flag
+from tdvrp.cli.documents import print_json
 from tdvrp.cli.printing import print_table
-from tdvrp.cli.showing import FIGURE_COLUMNS, FIGURES, comparison, print_json
+from tdvrp.cli.showing import FIGURE_COLUMNS, FIGURES, comparison
 from tdvrp.model.errors import require
 from tdvrp.settings import load_settings
 from tdvrp.store.changes import Change, changes

@@ -9,17 +9,10 @@ import click
 import sqlalchemy as sa
 
 from tdvrp.cli.day_flags import date_flag, depot_flag
+from tdvrp.cli.documents import plan_document, print_json
 from tdvrp.cli.printing import print_table
 from tdvrp.cli.sheet_flags import echo_lines, sheet_flags
-from tdvrp.cli.showing import (
-    FIGURE_COLUMNS,
-    FIGURES,
-    comparison,
-    figures,
-    plan_document,
-    print_json,
-    print_parts,
-)
+from tdvrp.cli.showing import FIGURE_COLUMNS, FIGURES, comparison, figures, print_parts
 from tdvrp.files.routes import ROUTES, depot_day_of, routes_from
 from tdvrp.files.sheets import Reading, Table, read_table
 from tdvrp.model import InputError, Plan

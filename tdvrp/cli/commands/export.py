@@ -9,8 +9,8 @@ from tdvrp.cli.day_flags import date_flag, depot_flag
 from tdvrp.files.export import FORMATS, as_csv
 from tdvrp.files.saving import save
 from tdvrp.model.errors import require
-from tdvrp.store.database import connect
-from tdvrp.store.dispatch import dispatches, snapshot
+from tdvrp.store.database import connect, snapshot
+from tdvrp.store.dispatch import dispatches
 
 
 @click.command("export")

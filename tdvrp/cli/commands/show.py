@@ -5,7 +5,8 @@ from datetime import date
 import click
 
 from tdvrp.cli.day_flags import PLAN_ID, date_flag, depot_flag
-from tdvrp.cli.showing import plan_document, print_json, print_stored
+from tdvrp.cli.documents import plan_document, print_json
+from tdvrp.cli.showing import print_stored
 from tdvrp.model.errors import require
 from tdvrp.settings import load_settings
 from tdvrp.store.database import connect

@@ -6,8 +6,9 @@ from typing import Any
 import click
 
 from tdvrp.cli.day_flags import date_flag, depot_flag
+from tdvrp.cli.documents import print_json
 from tdvrp.cli.printing import print_table
-from tdvrp.cli.showing import FIGURE_COLUMNS, FIGURES, figure, print_json
+from tdvrp.cli.showing import FIGURE_COLUMNS, FIGURES, figure
 from tdvrp.cli.solving import solver_flags, watching
 from tdvrp.nightly.planning import depot_options
 from tdvrp.settings import load_settings
