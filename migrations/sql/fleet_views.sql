@@ -35,9 +35,10 @@ COMMENT ON COLUMN tdvrp.fleet_use.waiting_minutes IS
 COMMENT ON COLUMN tdvrp.fleet_use.service_minutes IS 'Minutes of service.';
 COMMENT ON COLUMN tdvrp.fleet_use.break_minutes IS 'Minutes of breaks.';
 
+-- The range type's own subtraction, since date_part reads the name of its unit anew for every row.
 CREATE FUNCTION tdvrp.minutes_between(since timestamptz, until timestamptz) RETURNS double precision
 LANGUAGE sql IMMUTABLE PARALLEL SAFE
-RETURN date_part('epoch', until - since) / 60;
+RETURN tstzrange_subdiff(until, since) / 60;
 COMMENT ON FUNCTION tdvrp.minutes_between IS 'Minutes from one moment to another; negative if backwards.';
 
 CREATE VIEW tdvrp.planned_vs_actual AS
