@@ -15,6 +15,7 @@ Indexes = NDArray[np.uint32]
 FLEET, PUNCTUALITY, COST = 0, 1, 2
 SAME_TRIP, NEW_TRIP, NEW_TOUR, NO_WAY = 0, 1, 2, 3
 NONE = -1
+CACHE_LINE = 64
 
 # Quick tests allow less rounding than the full check, so that what they admit always passes it.
 QUICK_SLACK = 1e-9
@@ -27,6 +28,22 @@ def record(**fields: str) -> np.dtype[Any]:
 
 def blank(size: int | tuple[int, int], dtype: np.dtype[Any]) -> Records:
     return np.zeros(size, dtype).view(np.recarray)
+
+
+def in_cache_lines(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    """The record, padded to whole lines."""
+    names = dtype.names or ()
+    size = dtype.itemsize + -dtype.itemsize % CACHE_LINE
+    return np.dtype(
+        {"names": names, "formats": [dtype[name] for name in names], "itemsize": size}, align=True
+    )
+
+
+def blank_lines(size: int, dtype: np.dtype[Any]) -> Records:
+    """Blank records, the first of which starts a cache line."""
+    memory = np.zeros(size * dtype.itemsize + CACHE_LINE, np.uint8)
+    first = -memory.ctypes.data % CACHE_LINE
+    return memory[first : first + size * dtype.itemsize].view(dtype).view(np.recarray)
 
 
 JOB = record(

@@ -1,7 +1,8 @@
 """Short-listing the gaps that might take a job. A gap is named by the node before it.
 
 These loops are the search's hottest. They have no branch and no store whose address depends on a
-test, since the one is mispredicted and the other stalls every load behind it.
+test, since the one is mispredicted and the other stalls every load behind it. Tests' results
+are shifted into an integer, which keeps the compiler from vector gathers, slower than plain loads.
 """
 
 import numpy as np
@@ -12,7 +13,8 @@ from tdvrp.solver.kernels.day import NONE, QUICK_SLACK, Day, Record
 from tdvrp.solver.kernels.layout import first_reload
 from tdvrp.solver.kernels.state import Search
 
-FEW_TOURS = 30
+FEW_TOURS, NEAREST_TOURS = 30, 3
+BITS = 62  # so many tests are gathered in one integer
 NO_ROAD = 1e300  # the detour of a gap that may still be reached through the depot
 
 
@@ -31,21 +33,39 @@ def list_all(day: Day, search: Search) -> int:
 
 
 @inlined
-def list_near(search: Search, job: int, near: int) -> int:
-    """The gaps on either side of the job's nearest neighbours."""
-    near = min(near, search.neighbours.shape[1] - 1)
-    for rank in range(near):
-        neighbour = search.gaps[2 * rank] = search.neighbours[job, rank + 1]
-        search.gaps[2 * rank + 1] = search.trial.links[neighbour].previous
-    return 2 * near
+def list_open_near(day: Day, search: Search, window: Record, near: int) -> int:
+    """The gaps on either side of the job's nearest neighbours that have room and overlap the window."""
+    links, tally, listed_in = search.trial.links, search.tally[0], search.listed_in
+    quantity, earliest, latest = day.jobs[window.job].quantity, window.earliest, window.latest + QUICK_SLACK
+    neighbours, near = search.neighbours[window.job], min(near, BITS, search.neighbours.shape[1] - 1)
+    scan = tally.scan = tally.scan + 1
+    afters = befores = count = 0
+    for rank in range(near, 0, -1):
+        link = links[neighbours[np.uint64(rank)]]
+        has_room = (link.tour != NONE) & (links[link.trip].room >= quantity)
+        after = (link.start <= latest) & (links[link.next].deadline >= earliest)
+        before = (links[link.previous].start <= latest) & (link.deadline >= earliest)
+        afters, befores = 2 * afters + (has_room & after), 2 * befores + (has_room & before)
+    # A gap between two neighbours is listed once.
+    while afters:
+        node = search.gaps[np.uint64(count)] = neighbours[np.uint64(1 + trailing_zeros(afters))]
+        listed_in[node] = scan
+        count += 1
+        afters &= afters - 1
+    while befores:
+        neighbour = neighbours[np.uint64(1 + trailing_zeros(befores))]
+        node = search.gaps[np.uint64(count)] = links[neighbour].previous
+        count += listed_in[node] != scan
+        befores &= befores - 1
+    return count
 
 
 @inlined
 def list_along_tours(day: Day, search: Search, window: Record) -> int:
-    """The gaps of every tour that passes near the job and is not full."""
-    links, tally, quantity, count = search.trial.links, search.tally[0], day.jobs[window.job].quantity, 0
+    """The gaps of the tours that are not full: in a large fleet, only of the few nearest to the job."""
+    links, tally, quantity = search.trial.links, search.tally[0], day.jobs[window.job].quantity
     tally.scan += 1
-    everywhere = tally.slots <= FEW_TOURS
+    everywhere, count, tours = tally.slots <= FEW_TOURS, 0, 0
     for index in range(tally.slots if everywhere else search.neighbours.shape[1]):
         slot = index if everywhere else links[search.neighbours[window.job, index]].tour
         if slot == NONE or search.tour_marks[slot].seen_in == tally.scan:
@@ -54,6 +74,11 @@ def list_along_tours(day: Day, search: Search, window: Record) -> int:
         tour = search.trial.tours[slot]
         if tour.stops == 0 or (tour.trips == 1 and links[tour.head].room < quantity):
             continue
+        if not day.allowed[window.job, tour.kind]:
+            continue
+        tours += 1
+        if tours > NEAREST_TOURS and not everywhere:
+            break
         node = tour.head
         while node != tour.tail and links[node].start <= window.latest + QUICK_SLACK:
             search.gaps[count] = node
@@ -67,12 +92,12 @@ def keep_open(day: Day, search: Search, window: Record, count: int) -> int:
     """Keep the listed gaps that have room and overlap the window."""
     links, gaps, kept = search.trial.links, search.gaps, 0
     quantity, earliest, latest = day.jobs[window.job].quantity, window.earliest, window.latest + QUICK_SLACK
-    for first in range(0, count, 62):
+    for first in range(0, count, BITS):
         bits = 0
-        for offset in range(min(62, count - first)):
+        for offset in range(min(BITS, count - first) - 1, -1, -1):
             link = links[gaps[np.uint64(first + offset)]]
             in_time = (link.start <= latest) & (links[link.next].deadline >= earliest)
-            bits |= (in_time & (link.tour != NONE) & (links[link.trip].room >= quantity)) << offset
+            bits = 2 * bits + (in_time & (link.tour != NONE) & (links[link.trip].room >= quantity))
         while bits:
             gaps[np.uint64(kept)] = gaps[np.uint64(first + trailing_zeros(bits))]
             kept += 1

@@ -9,10 +9,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tdvrp.solver.kernels.compiler import inlined, kernel, whole
-from tdvrp.solver.kernels.day import NEW_TOUR, NEW_TRIP, NONE, Day, Records, Score, blank, record
+from tdvrp.solver.kernels.day import (
+    NEW_TOUR,
+    NEW_TRIP,
+    NONE,
+    Day,
+    Records,
+    Score,
+    blank,
+    blank_lines,
+    in_cache_lines,
+    record,
+)
 from tdvrp.solver.kernels.driving import leg_profile
 
-LINK = record(
+# The fields up to `room` fill one cache line, and are all that listing and measuring gaps read.
+_LINK = record(
     site="u4",
     next="u4",
     previous="u4",
@@ -36,6 +48,7 @@ LINK = record(
     ideal="f8",  # the earliest start that makes nothing needlessly early
     window="u4",
 )
+LINK = in_cache_lines(_LINK)
 TOUR = record(
     head="u4",
     tail="u4",
@@ -61,7 +74,7 @@ class Layout(NamedTuple):
 
 def new_layout(day: Day, tours: int) -> Layout:
     jobs = len(day.jobs)
-    links, slots = blank(3 * jobs + 2 * tours + 2, LINK), blank(tours, TOUR)
+    links, slots = blank_lines(3 * jobs + 2 * tours + 2, LINK), blank(tours, TOUR)
     links["tour"] = NONE
     slots["head"] = jobs + 2 * np.arange(tours)
     slots["tail"] = slots["head"] + 1

@@ -13,7 +13,7 @@ from tdvrp.solver.kernels.gaps import (
     keep_open,
     list_all,
     list_along_tours,
-    list_near,
+    list_open_near,
     measure_detours,
 )
 from tdvrp.solver.kernels.schedule import added_overload
@@ -91,54 +91,68 @@ def _timing_cost(
 
 
 @inlined
+def _reload_cost(day: Day, search: Search, terms: Terms, here: Record, job: Record, way: int) -> float:
+    """What distance and overload cost if a reload cuts the trip beside the job. Infinity if it cannot."""
+    links, distance, site = search.trial.links, day.distance, job.site
+    there, depot, kind = links[here.next], links[here.trip], day.kinds[search.trial.tours[here.tour].kind]
+    load, volume = (here.load, here.volume) if here.site != 0 else (0.0, 0.0)
+    if way == AFTER_RELOAD:
+        load, volume, is_empty = depot.load - load, depot.volume - volume, here.site == 0
+        through = distance[here.site, 0] + distance[0, site] + distance[site, there.site]
+    else:
+        is_empty = there.site == 0
+        through = distance[here.site, site] + distance[site, 0] + distance[0, there.site]
+    if is_empty or load + job.quantity > kind.capacity or volume + job.volume > kind.volume:
+        return np.inf
+    cost: float = kind.distance_rate * (through - here.leg)
+    return cost + terms.overload * added_overload(kind, load, job.quantity)
+
+
+@inlined
+def _cost_of_rules(day: Day, search: Search, terms: Terms, here: Record, window: Record, way: int) -> float:
+    """What timing and a change of tour cost. Infinity if a quick test refuses the spot."""
+    links, tour, job = search.trial.links, search.trial.tours[here.tour], day.jobs[window.job]
+    there = links[here.next]
+    starts, resumes = _passage(day, here, there, window, way, here.start, window.earliest)
+    if starts > window.latest + QUICK_SLACK or resumes > there.deadline + QUICK_SLACK:
+        return np.inf
+    if not day.allowed[window.job, tour.kind] or (
+        way != AFTER_RELOAD and job.ready > links[here.trip].deadline
+    ):
+        return np.inf
+    if day.kinds[tour.kind].regulated and not _may_fit_duty(day, search, tour, here, window, starts, resumes):
+        return np.inf
+    cost = _timing_cost(day, terms, here, there, window, way, starts, resumes) if day.priced else 0.0
+    return cost + terms.move if job.home != NONE and job.home != tour.home else cost
+
+
+@inlined
 def _cheapest_gap(
     day: Day, search: Search, terms: Terms, window_index: int, count: int, floor: float, best: Spot
 ) -> Spot:
-    links, tours, tally = search.trial.links, search.trial.tours, search.tally[0]
-    window = day.windows[window_index]
+    links, tally, window = search.trial.links, search.tally[0], day.windows[window_index]
     job = day.jobs[window.job]
-    site, distance = job.site, day.distance
     detouring = day.thorough or tally.iteration % 8 == 0  # the way through the depot may be the shorter
     for index in range(count):
         node, detour = search.gaps[index], search.detours[index]
         if day.least_rate * detour >= best.cost and detour != NO_ROAD:
             continue
         here = links[node]
-        there, tour, depot = links[here.next], tours[here.tour], links[here.trip]
+        tour, depot = search.trial.tours[here.tour], links[here.trip]
         kind = day.kinds[tour.kind]
         has_room = depot.load + job.quantity <= kind.capacity and depot.volume + job.volume <= kind.volume
         overfills = not has_room or depot.load + job.quantity > kind.full
         reloads = tour.trips < kind.max_trips and (detouring or overfills or job.ready > depot.start)
         for way in range(ON_THE_WAY if has_room else AFTER_RELOAD, ALONE if reloads else AFTER_RELOAD):
-            load, volume = (here.load, here.volume) if here.site != 0 else (0.0, 0.0)
-            if way == AFTER_RELOAD:
-                load, volume = depot.load - load, depot.volume - volume
-                detour = distance[here.site, 0] + distance[0, site] + distance[site, there.site] - here.leg
-            elif way == BEFORE_RELOAD:
-                detour = distance[here.site, site] + distance[site, 0] + distance[0, there.site] - here.leg
-            if way != ON_THE_WAY and (
-                (here.site if way == AFTER_RELOAD else there.site) == 0
-                or load + job.quantity > kind.capacity
-                or volume + job.volume > kind.volume
-            ):
-                continue
-            cost = kind.distance_rate * detour
-            cost += terms.overload * added_overload(
-                kind, depot.load if way == ON_THE_WAY else load, job.quantity
-            )
+            if way == ON_THE_WAY:
+                cost = kind.distance_rate * detour + terms.overload * added_overload(
+                    kind, depot.load, job.quantity
+                )
+            else:
+                cost = _reload_cost(day, search, terms, here, job, way)
             if not cost < best.cost:
                 continue
-            starts, resumes = _passage(day, here, there, window, way, here.start, window.earliest)
-            if starts > window.latest + QUICK_SLACK or resumes > there.deadline + QUICK_SLACK:
-                continue
-            if not day.allowed[window.job, tour.kind] or (way != AFTER_RELOAD and job.ready > depot.deadline):
-                continue
-            if kind.regulated and not _may_fit_duty(day, search, tour, here, window, starts, resumes):
-                continue
-            if day.priced:
-                cost += _timing_cost(day, terms, here, there, window, way, starts, resumes)
-            if job.home != NONE and job.home != tour.home:
-                cost += terms.move
+            cost += _cost_of_rules(day, search, terms, here, window, way)
             cost += 1e-13 * (abs(cost) + 1.0) * (3 * node + way + window_index)  # so that no two spots tie
             if floor < cost < best.cost and (day.thorough or uniform(tally) >= BLINKS):
                 best = Spot(cost, whole(node), way, window_index)
@@ -189,12 +203,11 @@ def cheapest_spot(
         for index in windows:
             window = day.windows[index]
             if not wide:
-                count = list_near(search, job, terms.near)
+                count = list_open_near(day, search, window, terms.near)
+            elif small or day.thorough:
+                count = keep_open(day, search, window, list_all(day, search))
             else:
-                count = (
-                    list_all(day, search) if small or day.thorough else list_along_tours(day, search, window)
-                )
-            count = keep_open(day, search, window, count)
+                count = keep_open(day, search, window, list_along_tours(day, search, window))
             if measure_detours(day, search, window, count):
                 best = _cheapest_gap(day, search, terms, index, count, floor, best)
         if best.after != NONE or ceiling < np.inf:

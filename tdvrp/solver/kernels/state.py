@@ -46,6 +46,7 @@ class Search(NamedTuple):
     job_marks: Records
     tour_marks: Records
     ruined_in: NDArray[np.int64]  # by a trip's depot node
+    listed_in: NDArray[np.int64]  # the scan that last listed each gap
     members: Indexes
     absent: Indexes  # members that `current` leaves out
     pool: Records  # jobs waiting to be put back
@@ -91,6 +92,7 @@ def new_search(day: Day, solos: Records, neighbours: Indexes, random: np.random.
         job_marks=blank(jobs, JOB_MARK),
         tour_marks=blank(slots, TOUR_MARK),
         ruined_in=np.zeros(nodes, np.int64),
+        listed_in=np.zeros(nodes, np.int64),
         members=np.zeros(jobs, np.uint32),
         absent=np.zeros(jobs, np.uint32),
         pool=blank(jobs, POOLED),

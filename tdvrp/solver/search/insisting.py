@@ -17,6 +17,7 @@ LEAST_EFFORT = 30  # a large day may have had no real try in its share of the bu
 TEMPERATURE = 0.5
 TENFOLD_IN = 0.2  # an absence costs one leg at first, and grows dearer with each share of the budget
 REMOVALS, STRING_LENGTH = 9.0, 8.0
+NEAR = 45
 
 
 def prepare(
@@ -35,7 +36,7 @@ def press(crew: Crew, worker: Worker, max_vehicles: int, began: float, until: fl
         max_vehicles=max_vehicles,
         removals=REMOVALS,
         string_length=STRING_LENGTH,
-        near=0 if small else 25,
+        near=0 if small else NEAR,
     )
     while worker.absent and worker.within(until):
         price = 10 ** ((worker.done - began) / TENFOLD_IN)
