@@ -12,6 +12,7 @@ from typing import Any, Literal
 from tdvrp.model import Options, Problem, Progress, summarise
 from tdvrp.solver.draft import Draft
 from tdvrp.solver.kernels.day import Day
+from tdvrp.solver.routes import PRICED_EXACTLY_UP_TO
 
 CONSTRUCTION_SECONDS = 25.0
 SEARCH_SECONDS_PER_ORDER, SEARCH_SECONDS = 0.06, (0.5, 600.0)
@@ -27,9 +28,11 @@ def default_time_limit(options: Options, orders: int) -> float:
 
 
 def _finishing_seconds(problem: Problem) -> float:
-    """The time held back for timing and verifying the plan."""
+    """The time held back for choosing windows, and for timing and verifying the plan."""
     regulated = any(min(vehicle.max_duty, vehicle.break_after) < math.inf for vehicle in problem.vehicles)
-    return 0.01 + len(problem.orders) * (1e-4 + 1.5e-4 * (problem.rates.time > 0) + 3e-4 * regulated)
+    timing = len(problem.orders) * (1e-4 + 1.5e-4 * (problem.rates.time > 0) + 3e-4 * regulated)
+    with_choice = sum(len(problem.windows(order) or ()) > 1 for order in problem.orders)
+    return 0.01 + timing + with_choice * (0.012 if len(problem.orders) <= PRICED_EXACTLY_UP_TO else 5e-4)
 
 
 def usable_cores() -> int:

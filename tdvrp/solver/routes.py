@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from tdvrp.solver.loads import Load, share_carried
 from tdvrp.solver.timing import time_tour
 
 EVERY_CHOICE_UP_TO = 64  # combinations of windows
+MOST_PASSES = 4
 PRICED_EXACTLY_UP_TO = 40  # jobs in the day; a larger one has no time for more than the estimate
 
 
@@ -82,6 +83,7 @@ def choose_windows(encoding: Encoding, steps: Records) -> None:
     if not len(free):
         return
     choices = [range(jobs["first_window"][index], jobs["end_window"][index]) for index in free]
+    small = len(encoding.loads) <= PRICED_EXACTLY_UP_TO
 
     def rank(windows: Sequence[int]) -> tuple[float, ...]:
         aims[free] = windows
@@ -90,15 +92,30 @@ def choose_windows(encoding: Encoding, steps: Records) -> None:
             missed = np.flatnonzero(trace.nodes["start"] > trace.nodes["latest"] + SLACK)
             return 1, -missed[0] if len(missed) else -math.inf
         late, early, cost = trace.late, trace.early, trace.cost
-        if encoding.day.priced and len(encoding.loads) <= PRICED_EXACTLY_UP_TO:
+        if encoding.day.priced and small:
             summary = summarise(encoding.problem, [time_tour(encoding, steps)])
             late, early, cost = summary.late, summary.early, summary.cost
         return (0, cost, late, early) if encoding.problem.objective == "cost" else (0, late, early, cost)
 
     best: Sequence[int] = aims[free].tolist()
     if math.prod(map(len, choices)) <= EVERY_CHOICE_UP_TO:
-        best = min([best, *itertools.product(*choices)], key=rank)
+        aims[free] = min([best, *itertools.product(*choices)], key=rank)
     else:
-        for index, windows in [*enumerate(choices)] * 2:
-            best = min([best, *([*best[:index], window, *best[index + 1 :]] for window in windows)], key=rank)
-    aims[free] = best
+        aims[free] = _descend(best, choices, rank, 2 if small else 1)
+
+
+def _descend(
+    best: Sequence[int],
+    choices: Sequence[range],
+    rank: Callable[[Sequence[int]], tuple[float, ...]],
+    width: int,
+) -> Sequence[int]:
+    """Change the windows of `width` stops in a row at a time, for as long as that helps."""
+    for _ in range(MOST_PASSES):
+        before = best
+        for first in range(max(len(choices) - width, 0) + 1):
+            changes = itertools.product(*choices[first : first + width])
+            best = min([best, *([*best[:first], *new, *best[first + width :]] for new in changes)], key=rank)
+        if best == before:
+            break
+    return best

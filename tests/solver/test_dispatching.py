@@ -97,6 +97,13 @@ def test_routes_made_by_hand_are_told_what_they_break():
     assert all("the latest allowed is" in sentence for sentence in broken)
 
 
+def test_two_loads_of_an_order_on_one_trip_share_its_room():
+    day = six_customers(orders=(Order("a", 1, 45, splittable=True), Order("b", 2, 10)))
+    plan, broken = evaluate(day, [route("aba"), route("a")])
+    assert broken == []
+    assert [tour.trips[0].load for tour in plan.tours] == pytest.approx([28, 27])
+
+
 def test_a_window_that_no_vehicle_could_meet():
     assert causes(solve(with_orders(DAY, "c", window=Window(0, 38)), SEARCH)) == ["unavoidable"]
 

@@ -129,6 +129,11 @@ def test_random_rules(check, seed):
     check(seed)
 
 
+@pytest.mark.parametrize("seed", [106, 272])
+def test_evaluation_finds_the_plans_own_windows_among_too_many_to_try(seed):
+    check_evaluation(seed)
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_every_rule_at_once(method):
     day = random_day(1, 40, RULES)
