@@ -17,59 +17,72 @@ def construct(
     day: Day, solos: Records, options: Options, budget: Budget, share: float = 1.0, pairs: float = math.inf
 ) -> Draft:
     """The best finished plan, within a `share` of the time and about so many `pairs` of jobs priced."""
-    jobs, width = len(day.jobs), options.look_ahead
-    vectors = [Weights(*map(float, vector)) for vector in options.weights]
-    local = threading.local()
-
-    def builder() -> Builder:
-        if not hasattr(local, "builder"):
-            local.builder = new_builder(day, solos)
-        return local.builder  # type: ignore[no-any-return]
-
-    def out_of_time() -> bool:
-        return budget.stopped or budget.used >= share
-
-    def greedy(index: int) -> Finished | None:
-        if index and out_of_time():
-            return None
-        finished = nothing_finished(day, builder())
-        look_ahead(day, builder(), vectors[index], finished, width, 0, 1)
-        return finished
-
-    def improve(index: int) -> int:
-        trial, end = 1, 1 + jobs * (width - 1)
-        while trial < end and not out_of_time():
-            waiting = jobs - trial // (width - 1)
-            batch = min(1 + PAIRS_BETWEEN_CLOCK_CHECKS // (waiting**2 + 50 * jobs), end - trial)
-            look_ahead(day, builder(), vectors[index], plans[index], width, trial, trial + batch)
-            trial += batch
-        return index
-
-    def best() -> Draft:
-        return drafts[min(drafts, key=lambda index: (ranks[index], index))]
-
-    plans: dict[int, Finished] = {}
+    runs = _Runs(day, solos, options, budget, share)
     drafts: dict[int, Draft] = {}
     ranks: dict[int, tuple[float, ...]] = {}
 
-    def collect(index: int, done: float) -> None:
-        drafts[index] = _draft(plans[index])
-        ranks[index] = drafts[index].rank(day)
-        budget.report("constructing", max(done, budget.used) * share, day, best())
+    def collect(vector: int, done: float) -> Draft:
+        drafts[vector] = runs.draft(vector)
+        ranks[vector] = (*drafts[vector].rank(day), vector)
+        best = drafts[min(ranks, key=ranks.__getitem__)]
+        budget.report("constructing", max(done, budget.used) * share, day, best)
+        return best
 
-    greedy_pairs = jobs**2 / 2 + 1
+    greedy_pairs = len(day.jobs) ** 2 / 2 + 1
     with budget.workers() as spread:
-        affordable = int(min(max(pairs / greedy_pairs, 1), len(vectors)))
-        for index, finished in enumerate(spread(greedy, range(affordable))):
+        affordable = int(min(max(pairs / greedy_pairs, 1), len(options.weights)))
+        for vector, finished in enumerate(spread(runs.greedy, range(affordable))):
             if finished:
-                plans[index] = finished
-                collect(index, 0.0)
-        affordable = int(min(pairs / (greedy_pairs * jobs * width / 3 + 1), len(plans)))
-        promising = sorted(plans, key=ranks.__getitem__)[:affordable]
-        for count, index in enumerate(spread(improve, promising), 1):
-            collect(index, count / len(promising))
-    return best()
+                best = collect(vector, 0.0)
+        affordable = int(min(pairs / (greedy_pairs * len(day.jobs) * options.look_ahead / 3 + 1), len(ranks)))
+        promising = sorted(ranks, key=ranks.__getitem__)[:affordable]
+        for count, vector in enumerate(spread(runs.look_ahead, promising), 1):
+            best = collect(vector, count / len(promising))
+    return best
 
 
-def _draft(finished: Finished) -> Draft:
-    return Draft(finished.steps[: finished.length[0]].copy(), Score(*finished.score[0].tolist()))
+class _Runs:
+    """The best finished plan of each weight vector, by its index. Each thread has a builder of its own."""
+
+    def __init__(self, day: Day, solos: Records, options: Options, budget: Budget, share: float) -> None:
+        self._day, self._solos, self._budget, self._share = day, solos, budget, share
+        self._width = options.look_ahead
+        self._vectors = [Weights(*map(float, vector)) for vector in options.weights]
+        self._plans: dict[int, Finished] = {}
+        self._builders: dict[int, Builder] = {}
+
+    def greedy(self, vector: int) -> bool:
+        """Returns whether there was time. For the first vector there always is."""
+        if vector and self._out_of_time():
+            return False
+        self._plans[vector] = nothing_finished(self._day, self._builder())
+        self._run(vector, 0, 1)
+        return True
+
+    def look_ahead(self, vector: int) -> int:
+        jobs, others = len(self._day.jobs), self._width - 1
+        trial, end = 1, 1 + jobs * others
+        while trial < end and not self._out_of_time():
+            waiting = jobs - trial // others
+            batch = min(1 + PAIRS_BETWEEN_CLOCK_CHECKS // (waiting**2 + 50 * jobs), end - trial)
+            self._run(vector, trial, trial + batch)
+            trial += batch
+        return vector
+
+    def draft(self, vector: int) -> Draft:
+        plan = self._plans[vector]
+        return Draft(plan.steps[: plan.length[0]].copy(), Score(*plan.score[0].tolist()))
+
+    def _run(self, vector: int, first: int, end: int) -> None:
+        look_ahead(
+            self._day, self._builder(), self._vectors[vector], self._plans[vector], self._width, first, end
+        )
+
+    def _builder(self) -> Builder:
+        thread = threading.get_ident()
+        if thread not in self._builders:
+            self._builders[thread] = new_builder(self._day, self._solos)
+        return self._builders[thread]
+
+    def _out_of_time(self) -> bool:
+        return self._budget.stopped or self._budget.used >= self._share

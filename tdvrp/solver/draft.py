@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tdvrp.solver.kernels.day import NEW_TOUR, STEP, Day, Indexes, Records, Score, blank
 from tdvrp.solver.kernels.ranking import counts
@@ -24,6 +25,13 @@ def left_out(day: Day, steps: Records) -> Indexes:
     absent = np.ones(len(day.jobs), bool)
     absent[steps["job"]] = False
     return np.flatnonzero(absent).astype(np.uint32)
+
+
+def jobs_with(day: Day, solos: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """For each job, whether any of its solo tours, by window and kind of vehicle, is marked."""
+    marked = np.zeros(len(day.jobs), bool)
+    marked[day.windows["job"][solos.any(axis=1)]] = True
+    return marked
 
 
 def tours_of(steps: Records) -> list[Records]:

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import combinations_with_replacement
+from itertools import combinations_with_replacement, compress
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from tdvrp.model import Problem, Travel, Vehicle, Window
 from tdvrp.model.travel import Matrix
+from tdvrp.solver.draft import jobs_with
 from tdvrp.solver.kernels import day as arrays
 from tdvrp.solver.kernels.day import NEW_TRIP, NONE, Day, Records, Speeds, blank
 from tdvrp.solver.kernels.layout import LINK, new_layout
@@ -32,6 +33,10 @@ class Trace(NamedTuple):
     early: int
     cost: float
 
+    @property
+    def lacks_a_road(self) -> bool:
+        return bool(np.isinf(self.nodes["leg"][:-1] + self.nodes["drive"][:-1]).any())
+
 
 class Encoding:
     """Job k is `loads[k]`, kind k is `vehicles[k]`, and window k is `windows[k]`."""
@@ -43,6 +48,7 @@ class Encoding:
         self.problem, self.loads = problem, loads
         self.jobs = {load: job for job, load in enumerate(loads)}
         self.vehicles = sorted(problem.vehicles, key=self._preference)
+        self._owned = np.array([vehicle.count != 0 for vehicle in self.vehicles], bool)
         self.windows: list[Window | None] = []
         jobs, windows = self._encode_jobs()
         distance, free_time = (
@@ -83,10 +89,20 @@ class Encoding:
     @cached_property
     def servable(self) -> NDArray[np.bool_]:
         """For each job, whether some vehicle of the depot could deliver it alone."""
-        exists = np.array([vehicle.count != 0 for vehicle in self.vehicles], bool)
-        servable = np.zeros(len(self.loads), bool)
-        servable[self.day.windows["job"][self.solos["valid"][:, exists].any(axis=1)]] = True
-        return servable
+        return jobs_with(self.day, self.solos["valid"] & self._owned)
+
+    @cached_property
+    def may_be_punctual(self) -> NDArray[np.bool_]:
+        """The same, within a window."""
+        solos = self.solos
+        return jobs_with(
+            self.day, solos["valid"] & (solos["late"] == 0) & (solos["early"] == 0) & self._owned
+        )
+
+    @cached_property
+    def reachable(self) -> set[str]:
+        """The references of the orders that have a servable load."""
+        return {load.order.reference for load in compress(self.loads, self.servable)}
 
     def trace(self, steps: Records) -> Trace:
         nodes = blank(len(steps) + int((steps["way"][1:] == NEW_TRIP).sum()) + 2, LINK)

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from tdvrp.model import Order, Plan, Problem, Route, Unserved, summarise
 from tdvrp.model.verify import faults
 from tdvrp.solver.compiling import compile_kernels
@@ -28,8 +26,7 @@ def evaluate(problem: Problem, routes: Sequence[Route]) -> tuple[Plan, list[str]
     for route, loads in zip(routes, trips, strict=True):
         if loads and route.vehicle in problem.vehicles_by_code:
             steps = steps_of(encoding, route.vehicle, list(loads.values()))
-            legs = encoding.trace(steps).nodes[:-1]
-            if np.isinf(legs["leg"] + legs["drive"]).any():
+            if encoding.trace(steps).lacks_a_road:
                 found.append(
                     f"A tour of vehicle {route.vehicle} has a leg with no road, so it cannot be timed."
                 )
@@ -82,14 +79,11 @@ def _placed_loads(problem: Problem, routes: Sequence[Route]) -> dict[tuple[int, 
 
 def _unlisted(problem: Problem, orders: list[Order]) -> tuple[Unserved, ...]:
     encoding = Encoding(problem, [load for order in orders for load in loads_of(problem, order)])
-    servable = {
-        load.order.reference for load, alone in zip(encoding.loads, encoding.servable, strict=True) if alone
-    }
     return tuple(
         Unserved(
             order, "no_vehicle", "The routes made by hand leave it out. Add it to one, or plan the day again."
         )
-        if order.reference in servable
-        else explain(problem, order, not loads_of(problem, order))
+        if order.reference in encoding.reachable
+        else explain(problem, order, reachable=False)
         for order in orders
     )

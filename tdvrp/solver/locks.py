@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from tdvrp.model import Problem, Route, Tour
 from tdvrp.model.verify.loads import load_faults
 from tdvrp.model.verify.times import time_faults
@@ -60,8 +58,7 @@ def _retime(encoding: Encoding, route: Route, trips: list[list[Load]], taken: in
     if not trips:
         return "None of its orders is left to deliver."
     steps = steps_of(encoding, route.vehicle, trips)
-    trace = encoding.trace(steps)
-    if np.isinf(trace.nodes["leg"][:-1] + trace.nodes["drive"][:-1]).any():
+    if encoding.trace(steps).lacks_a_road:
         return "One of its legs has no road."
     tour = replace(time_tour(encoding, steps, by_hand=True), locked=True)
     name = f"Vehicle {route.vehicle}"

@@ -52,11 +52,7 @@ def solve_within(
         impossible = len(problem.orders) - len({load.order.reference for load in loads})
         budget.settled = replace(summarise(problem, list(kept.tours.values())), unserved=impossible)
         encoding = Encoding(problem, [load for load in loads if load not in kept.loads], kept.vehicles)
-        reachable.update(
-            load.order.reference
-            for load, alone in zip(encoding.loads, encoding.servable, strict=True)
-            if alone
-        )
+        reachable |= encoding.reachable
         outcome = plan_loads(
             encoding, options, budget, outcome, max_vehicles and max_vehicles - len(kept.tours)
         )
@@ -67,7 +63,7 @@ def solve_within(
     tours = _timed_tours(outcome, kept)
     served = {stop.order.reference for tour in tours for stop in tour.stops}
     unserved = tuple(
-        explain(problem, order, order.reference in reachable or not loads_of(problem, order))
+        explain(problem, order, order.reference in reachable)
         for order in problem.orders
         if order.reference not in served
     )

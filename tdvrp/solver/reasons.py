@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from tdvrp.model import Obstacle, Order, Problem, Unserved, Vehicle
-from tdvrp.solver.loads import MAX_LOADS, carriers, share_carried
+from tdvrp.solver.loads import MAX_LOADS, carriers, loads_of, share_carried
 
 
 def explain(problem: Problem, order: Order, reachable: bool) -> Unserved:
@@ -15,7 +15,7 @@ def explain(problem: Problem, order: Order, reachable: bool) -> Unserved:
         or _closed(problem, order)
         or _no_carrier(problem, unpinned)
         or _broken_pin(problem, order)
-        or (None if reachable else _out_of_reach(problem, order))
+        or (None if reachable or not loads_of(problem, order) else _out_of_reach(problem, order))
         or _fleet_is_busy(problem, order)
     )
     return Unserved(order, obstacle.reason, obstacle.detail)
@@ -91,6 +91,14 @@ def _broken_pin(problem: Problem, order: Order) -> Obstacle | None:
     return None
 
 
+def _large_enough(problem: Problem, order: Order) -> list[Vehicle]:
+    return [
+        v
+        for v in carriers(problem, order)
+        if order.splittable or share_carried(order, v.capacity, v.volume) == 1
+    ]
+
+
 def _out_of_reach(problem: Problem, order: Order) -> Obstacle:
     travel, site = problem.travel, order.site
     if math.inf in (
@@ -102,11 +110,7 @@ def _out_of_reach(problem: Problem, order: Order) -> Obstacle:
         return Obstacle(
             "unreachable", "No road leads there and back. Check the customer's position, or state its roads."
         )
-    vehicles = [
-        v
-        for v in carriers(problem, order)
-        if order.splittable or share_carried(order, v.capacity, v.volume) == 1
-    ]
+    vehicles = _large_enough(problem, order)
     _, detail = max(_first_hurdle(problem, order, vehicle) for vehicle in vehicles)
     pin = f"It is pinned to {order.pinned_vehicle}. " if order.pinned_vehicle else ""
     return Obstacle("unreachable", pin + detail)
@@ -148,11 +152,7 @@ def _first_hurdle(problem: Problem, order: Order, vehicle: Vehicle) -> tuple[tup
 
 
 def _fleet_is_busy(problem: Problem, order: Order) -> Obstacle:
-    vehicles = [
-        v
-        for v in carriers(problem, order)
-        if order.splittable or share_carried(order, v.capacity, v.volume) == 1
-    ]
+    vehicles = _large_enough(problem, order)
     fleet = ", ".join(v.code if v.count is None else f"{v.count} of {v.code}" for v in vehicles[:5])
     fleet += f" and {len(vehicles) - 5} more kinds" * (len(vehicles) > 5)
     pin = f"It is pinned to {order.pinned_vehicle}. " if order.pinned_vehicle else ""

@@ -78,9 +78,7 @@ def _tour(encoding: Encoding, vehicle: Vehicle, links: Records, schedule: Schedu
 
 def _cause(encoding: Encoding, job: int, by_hand: bool) -> Cause:
     """A miss is unavoidable if a vehicle with nothing else to do would miss too."""
-    jobs, exists = encoding.day.jobs, [vehicle.count != 0 for vehicle in encoding.vehicles]
-    solos = encoding.solos[jobs["first_window"][job] : jobs["end_window"][job], exists]
-    if not (solos["valid"] & (solos["late"] == 0) & (solos["early"] == 0)).any():
+    if not encoding.may_be_punctual[job]:
         return "unavoidable"
     if by_hand:
         return "set_by_hand"

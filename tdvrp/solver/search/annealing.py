@@ -29,10 +29,11 @@ class Cooling(NamedTuple):
     hot: float
     cold: float
     overloading: bool = False
+    max_vehicles: int | None = None
 
 
 def cool(crew: Crew, worker: Worker, cooling: Cooling, pauses: float) -> None:
-    terms = crew.terms(cooling.hot)
+    terms = crew.terms(cooling.hot)._replace(max_vehicles=cooling.max_vehicles or crew.max_vehicles)
     if cooling.overloading:
         worker.overload_price = worker.overload_price or 2 * crew.leg / float(
             crew.day.jobs["quantity"].mean()

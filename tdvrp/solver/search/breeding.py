@@ -21,6 +21,7 @@ CROWDING = 2.5  # more time goes partly to more founders, and partly to better o
 FOUNDER_HEAT, CHILD_HEAT, COOL = 3.0, 0.9, 0.05
 FOUNDER_EFFORT, CHILD_EFFORT = 100, 40  # iterations for each job, at the least
 REGION = 120  # a child is annealed around its graft, in tours with about so many jobs
+FLEET_STEPS = (-1, 0, 0, 0, 1)  # under `cost`, a founder's vehicles against the best plan's
 TWINS_DIFFER_BY = 0.1  # of their legs
 
 
@@ -37,7 +38,7 @@ def population_size(crew: Crew, iterations: float) -> int:
     return int(min(affordable, CROWDING * math.sqrt(affordable), LARGEST_POPULATION))
 
 
-def breed(crew: Crew, iterations: float, until: float, fewest_vehicles: int) -> None:
+def breed(crew: Crew, iterations: float, until: float) -> None:
     size, served = population_size(crew, iterations), np.sort(crew.best.steps["job"])
     generations = -(-size // len(crew.workers))
     founding = (1 - crew.done) * FOUNDING / generations
@@ -46,17 +47,22 @@ def breed(crew: Crew, iterations: float, until: float, fewest_vehicles: int) -> 
     population = [_member(crew, crew.best)]
 
     def found(worker: Worker) -> Draft | None:
-        vehicles = crew.best.score.vehicles
+        vehicles, max_vehicles = crew.best.score.vehicles, None
         if crew.day.objective == COST:
-            vehicles = fewest_vehicles + int(worker.random.integers(3))
-        return _raise(crew, worker, joined([]), joined([]), served, vehicles, founding, FOUNDER_HEAT)
+            step = int(worker.random.choice(FLEET_STEPS))
+            vehicles = max(vehicles + step, 1)
+            # Heat opens tours that cooling does not close, so only a founder that is to grow may open any.
+            max_vehicles = vehicles if step <= 0 else None
+        cooling = Cooling(worker.done, worker.done + founding, FOUNDER_HEAT, COOL, max_vehicles=max_vehicles)
+        return _raise(crew, worker, joined([]), joined([]), served, vehicles, cooling)
 
     def cross(worker: Worker) -> Draft | None:
         one, other = (population[index].draft for index in worker.random.choice(len(population), 2, False))
         region, rest = _crossed(crew, worker, one, other)
         vehicles = one.score.vehicles if crew.day.objective == COST else crew.best.score.vehicles
         members = np.setdiff1d(served, rest["job"])
-        return _raise(crew, worker, region, rest, members, vehicles, raising, CHILD_HEAT)
+        cooling = Cooling(worker.done, worker.done + raising, CHILD_HEAT, COOL)
+        return _raise(crew, worker, region, rest, members, vehicles, cooling)
 
     while crew.within(until):
         for child in crew.each(found if generations > 0 or len(population) < 2 else cross):
@@ -76,18 +82,17 @@ def _raise(
     rest: Records,
     members: Indexes,
     vehicles: int,
-    share: float,
-    hot: float,
+    cooling: Cooling,
 ) -> Draft | None:
     """Place the members, leaving the `rest` of the plan alone, and anneal. None if they do not fit."""
-    taken, began = vehicles_in(crew.day, rest), worker.done
+    taken = vehicles_in(crew.day, rest)
     free = crew.day.kinds["count"] - taken
     prepare(worker, crew.day, steps, members, free)
-    if press(crew, worker, vehicles - int(taken.sum()), began, began + share):
+    if press(crew, worker, vehicles - int(taken.sum()), cooling.begins, cooling.ends):
         return None
     worker.load(crew.day, worker.current.steps, members, free)
-    ends = min(max(began + share, worker.done + share / 2), 1.0)
-    cool(crew, worker, Cooling(worker.done, ends, hot, COOL), ends)
+    ends = min(max(cooling.ends, worker.done + (cooling.ends - cooling.begins) / 2), 1.0)
+    cool(crew, worker, cooling._replace(begins=worker.done, ends=ends), ends)
     return worker.load(crew.day, joined([rest, worker.best.steps]), crew.jobs)
 
 

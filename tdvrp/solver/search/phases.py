@@ -7,7 +7,7 @@ import numpy as np
 
 from tdvrp.model import Options
 from tdvrp.solver.budget import Budget
-from tdvrp.solver.draft import Draft, joined, left_out, only, tours_of
+from tdvrp.solver.draft import Draft, jobs_with, joined, left_out, only, tours_of
 from tdvrp.solver.kernels.day import COST, FLEET, PUNCTUALITY, SAME_TRIP, Day, Indexes, Records
 from tdvrp.solver.search.annealing import Cooling, anneal_rounds, relieve
 from tdvrp.solver.search.breeding import breed, population_size
@@ -20,7 +20,8 @@ SERVED, SHRUNK, PUNCTUAL, BRED = 0.3, 0.65, 0.8, 0.95
 FIRST_PATIENCE, PATIENCE = 0.02, 0.3
 HOT, WARM, COLD = 1.5, 0.3, 0.03  # temperatures, in legs
 STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
-FULL = 0.93  # trips this full, on average, leave too little room to anneal in
+FULL = 0.95  # trips this full, on average, leave too little room to anneal in
+FEWEST_FOUNDERS, FEWEST_WHEN_FULL = 4, 8  # with fewer, one long annealing beats breeding
 
 
 def improve(
@@ -63,8 +64,7 @@ def _anneal(crew: Crew, start: Draft, share: float, hot: float) -> Draft:
 def _unserved(crew: Crew) -> Indexes:
     """The jobs left out for want of a vehicle."""
     day, absent = crew.day, left_out(crew.day, crew.best.steps)
-    possible = (crew.solos["valid"] & (day.kinds["count"] > 0)).any(axis=1)
-    return absent[np.isin(absent, day.windows["job"][possible])]
+    return absent[jobs_with(day, crew.solos["valid"] & (day.kinds["count"] > 0))[absent]]
 
 
 def _serve_all(crew: Crew, until: float) -> None:
@@ -134,10 +134,10 @@ def _cut_cost(crew: Crew, start: Draft) -> None:
     ahead = (crew.workers[0].iterations - before) * (1 - crew.done) / max(crew.done - began, 1e-9)
     if crew.replanning or len(_unserved(crew)) or crew.max_vehicles < len(crew.jobs) or not len(start.steps):
         _anneal(crew, crew.best, 1.0, HOT)
-    elif population_size(crew, ahead) >= 4:
-        breed(crew, ahead, BRED, start.score.vehicles)
+    elif population_size(crew, ahead) >= (FEWEST_WHEN_FULL if _is_full(crew.day, start) else FEWEST_FOUNDERS):
+        breed(crew, ahead, BRED)
         _anneal(crew, crew.best, 1.0, WARM)
-    elif _fullness(crew.day, start) > FULL:
+    elif _is_full(crew.day, start):
         _anneal(
             crew, _anneal_overloading(crew, start if crew.day.objective == COST else crew.best), 1.0, WARM
         )
@@ -158,6 +158,6 @@ def _anneal_overloading(crew: Crew, start: Draft) -> Draft:
     return valid if len(valid.steps) == len(served) else crew.best
 
 
-def _fullness(day: Day, draft: Draft) -> float:
+def _is_full(day: Day, draft: Draft) -> bool:
     room = day.kinds["capacity"][draft.steps["kind"][draft.steps["way"] != SAME_TRIP]].sum()
-    return float(day.jobs["quantity"][draft.steps["job"]].sum() / room)
+    return bool(day.jobs["quantity"][draft.steps["job"]].sum() > FULL * room)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tdvrp.model.problem import ON_TIME
+from tdvrp.solver.draft import jobs_with
 from tdvrp.solver.kernels.day import Day, Indexes
 from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.insisting import insist
@@ -29,7 +30,7 @@ def narrowed(day: Day, may_be_late: Indexes, may_be_early: Indexes) -> Day:
 def drop_late_stops(crew: Crew, until: float) -> None:
     """Forbid some late stops and insist on serving them all the same: fewer at once when that fails."""
     solos, day = crew.solos, crew.day
-    untried = day.windows["job"][(solos["valid"] & (solos["late"] == 0)).any(axis=1)]
+    untried = crew.jobs[jobs_with(day, solos["valid"] & (solos["late"] == 0))]
     at_once = len(crew.jobs)
     while crew.within(until):
         (late, _), served = missed(crew), np.sort(crew.best.steps["job"])
