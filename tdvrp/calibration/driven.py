@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
-from importlib.resources import files
 from itertools import groupby, pairwise
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -18,6 +17,7 @@ from tdvrp.roads import Site, legs, stated_roads
 from tdvrp.settings import RoadSettings
 from tdvrp.store import tables
 from tdvrp.store.speeds import leg_profile
+from tdvrp.store.sql import query
 
 LATEST_DAYS = 90
 _SHORTEST_MINUTES = 0.25  # a hop next door is all parking
@@ -53,8 +53,8 @@ def read_history(
         history = History(profile, _read_week(connection, profile))
         zone_rows = connection.execute(sa.select(tables.zone_speeds))
         by_zones = {(row.from_zone, row.to_zone): row.profile for row in zone_rows}
-        days = list(connection.scalars(_query("recorded_days"), {"depot": depot.code, **span}))
-        stops = connection.execute(_query("visits"), {"depot": depot.code, "days": days}).all()
+        days = list(connection.scalars(query("recorded_days"), {"depot": depot.code, **span}))
+        stops = connection.execute(query("visits"), {"depot": depot.code, "days": days}).all()
     for _, day_stops in groupby(stops, key=lambda stop: stop.delivery_date):
         pairs = []
         for left, reached in driven_pairs(list(day_stops)):
@@ -113,7 +113,3 @@ def _read_week(connection: sa.Connection, profile: str | None) -> Week:
         sa.select(tables.speed_periods).where(tables.speed_periods.c.profile == profile)
     )
     return Week.of((period.weekday, period.starts / _MINUTE, period.factor) for period in periods)
-
-
-def _query(name: str) -> sa.TextClause:
-    return sa.text((files("tdvrp.calibration") / f"{name}.sql").read_text("utf-8"))

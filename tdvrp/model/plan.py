@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
 
 from tdvrp.model.problem import ON_TIME, Order, Reason, Route, Vehicle, Window
@@ -54,6 +55,11 @@ class Trip:
     @property
     def volume(self) -> float:
         return sum(stop.volume for stop in self.stops)
+
+    @property
+    def legs(self) -> list[tuple[int, int]]:
+        """Pairs of sites, from the depot and back to it."""
+        return list(pairwise([0, *(stop.order.site for stop in self.stops), 0]))
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import math
 from datetime import date, datetime
 
+from tdvrp.model.verify.figures import amount
 from tdvrp.store.clock import Clock
 from tdvrp.store.dispatch import Row
 
@@ -49,7 +50,7 @@ def money(value: float) -> str:
 
 
 def quantity(value: float) -> str:
-    return number(value, 3).rstrip("0").rstrip(".")
+    return amount(value)
 
 
 def percent(share: float | None, decimals: int = 0) -> str:

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from tdvrp.model import Obstacle, Order, Problem, Unserved, Vehicle
+from tdvrp.model.verify.figures import amount
 from tdvrp.solver.loads import MAX_LOADS, carriers, loads_of, share_carried
 
 
@@ -19,10 +20,6 @@ def explain(problem: Problem, order: Order, reachable: bool) -> Unserved:
         or _fleet_is_busy(problem, order)
     )
     return Unserved(order, obstacle.reason, obstacle.detail)
-
-
-def _figure(amount: float) -> str:
-    return f"{amount:,.3f}".rstrip("0").rstrip(".")
 
 
 def _closed(problem: Problem, order: Order) -> Obstacle | None:
@@ -61,10 +58,10 @@ def _too_large(order: Order, vehicles: list[Vehicle], called: str) -> Obstacle |
         return None
     heaviest = max(vehicle.capacity for vehicle in vehicles)
     if order.quantity > heaviest:
-        shortfall = f"It needs {_figure(order.quantity)}; {called} carries {_figure(heaviest)}."
+        shortfall = f"It needs {amount(order.quantity)}; {called} carries {amount(heaviest)}."
     else:
         room = max(vehicle.volume for vehicle in vehicles if vehicle.capacity >= order.quantity)
-        shortfall = f"It needs a volume of {_figure(order.volume)}; {called} holds {_figure(room)}."
+        shortfall = f"It needs a volume of {amount(order.volume)}; {called} holds {amount(room)}."
     remedy = (
         f"An order goes in at most {MAX_LOADS} loads: check it" if order.splittable else "Make it splittable"
     )
@@ -141,8 +138,8 @@ def _first_hurdle(problem: Problem, order: Order, vehicle: Vehicle) -> tuple[tup
             f"{clock(ends)}. {remedy}, or make the day longer."
         )
     duty = problem.depot.loading + (arrives - leaves) + (returns - starts)
-    limits = [f"may be on duty for {_figure(vehicle.max_duty)}"] * (vehicle.max_duty < math.inf)
-    limits += [f"rests {_figure(vehicle.break_length)} after driving {_figure(vehicle.break_after)}"] * (
+    limits = [f"may be on duty for {amount(vehicle.max_duty)}"] * (vehicle.max_duty < math.inf)
+    limits += [f"rests {amount(vehicle.break_length)} after driving {amount(vehicle.break_after)}"] * (
         vehicle.break_after < math.inf
     )
     return (2, vehicle.max_duty), (
@@ -158,6 +155,6 @@ def _fleet_is_busy(problem: Problem, order: Order) -> Obstacle:
     pin = f"It is pinned to {order.pinned_vehicle}. " if order.pinned_vehicle else ""
     return Obstacle(
         "no_vehicle",
-        f"{pin}It needs {_figure(order.quantity)}, and the vehicles that could take it ({fleet}) have "
+        f"{pin}It needs {amount(order.quantity)}, and the vehicles that could take it ({fleet}) have "
         f"no room or time left. Add a vehicle or a trip, or raise its priority above {order.priority}.",
     )

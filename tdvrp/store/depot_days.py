@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 import sqlalchemy as sa
 
 from tdvrp.model import InputError, TdvrpError
+from tdvrp.model.errors import require
 from tdvrp.store.tables import customers, depots, orders, plans
 
 NO_DEPOTS = "The database has no depots. Make one with tdvrp init, or try tdvrp demo."
@@ -33,6 +34,16 @@ def _unknown_depot(connection: sa.Connection, code: str) -> InputError:
         return InputError(f'There is no depot "{code}". Did you mean {by_lower[nearest]}?')
     listed = ", ".join(known[:10]) + (", …" if len(known) > 10 else "")
     return InputError(f'There is no depot "{code}". Use one of {listed}.')
+
+
+def only_depot(connection: sa.Connection) -> sa.Row[Any]:
+    """The depot that may go unnamed. The demo's counts only where there is no other."""
+    every = connection.execute(sa.select(depots).order_by(depots.c.code)).all()
+    require(bool(every), NO_DEPOTS)
+    own = [depot for depot in every if not depot.is_demo] or every
+    listed = ", ".join(depot.code for depot in own[:20])
+    require(len(own) == 1, f"There are several depots ({listed}). Choose one with --depot.")
+    return own[0]
 
 
 def days_to_plan(connection: sa.Connection, code: str | None, day: date | None) -> list[tuple[str, date]]:

@@ -55,7 +55,7 @@ def _settings(day: Day, plan: Plan, options: Options | None) -> Values:
 
 def _speeds(day: Day, plan: Plan) -> list[Values]:
     travel, depot = day.problem.travel, day.problem.depot
-    used = Counter(travel.profile(*leg) for tour in plan.tours for trip in tour.trips for leg in _legs(trip))
+    used = Counter(travel.profile(*leg) for tour in plan.tours for trip in tour.trips for leg in trip.legs)
     profile = max(used, key=used.__getitem__, default=travel.profiles[0])
     edges = [depot.opens, *profile.starts[1:], math.inf]
     return [
@@ -69,10 +69,6 @@ def _speeds(day: Day, plan: Plan) -> list[Values]:
     ]
 
 
-def _legs(trip: Trip) -> Iterator[tuple[int, int]]:
-    return pairwise([0, *(stop.order.site for stop in trip.stops), 0])
-
-
 def _trips(plan: Plan) -> Iterator[tuple[Values, Trip]]:
     for tour_no, tour in enumerate(plan.tours, 1):
         for trip_no, trip in enumerate(tour.trips, 1):
@@ -81,7 +77,7 @@ def _trips(plan: Plan) -> Iterator[tuple[Values, Trip]]:
 
 def _stops(plan: Plan) -> Iterator[tuple[Values, Stop, tuple[int, int]]]:
     for key, trip in _trips(plan):
-        for stop_no, (stop, leg) in enumerate(zip(trip.stops, _legs(trip), strict=False), 1):
+        for stop_no, (stop, leg) in enumerate(zip(trip.stops, trip.legs, strict=False), 1):
             yield key | {"stop_no": stop_no}, stop, leg
 
 

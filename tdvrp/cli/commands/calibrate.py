@@ -10,11 +10,11 @@ from tdvrp.calibration.driven import LATEST_DAYS
 from tdvrp.calibration.fit import MIN_LEGS
 from tdvrp.calibration.save import save_week
 from tdvrp.cli.day_flags import DateType
-from tdvrp.files.imports.job import interval, only_depot
+from tdvrp.files.imports.job import interval
 from tdvrp.model.errors import require
 from tdvrp.settings import load_settings
 from tdvrp.store.database import connect
-from tdvrp.store.depot_days import find_depot
+from tdvrp.store.depot_days import find_depot, only_depot
 
 
 @click.command()

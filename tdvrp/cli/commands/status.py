@@ -1,10 +1,10 @@
 """`tdvrp status`: for people, and for monitors."""
 
-import json
 from dataclasses import asdict
 
 import click
 
+from tdvrp.cli.documents import print_json
 from tdvrp.cli.printing import print_table
 from tdvrp.nightly.session import Session
 from tdvrp.nightly.status import DepotStatus, LastRun, depot_statuses, minute
@@ -21,7 +21,7 @@ def command(as_json: bool) -> None:
     in_need = [status.depot for status in statuses if status.needs_person]
     if as_json:
         document = {"needs_person": bool(in_need), "depots": [asdict(status) for status in statuses]}
-        click.echo(json.dumps(document, default=lambda moment: moment.isoformat()))
+        print_json(document)
     else:
         _print(statuses)
         click.echo(f"A person is needed for: {', '.join(in_need)}." if in_need else "Nobody is needed.")

@@ -5,7 +5,6 @@ from typing import Any
 from tdvrp.files.imports import places
 from tdvrp.files.imports.job import Job, interval
 from tdvrp.files.imports.merge import Batch
-from tdvrp.files.sheets.layout import quoted
 from tdvrp.files.sheets.times import DAY
 
 _AS_READ = (
@@ -23,9 +22,7 @@ def prepare(job: Job) -> list[Batch]:
     codes = job.codes("code")
     known = places.known_customers(job, codes)
     depots = job.row_depots(codes, {code: place.depot for code, place in known.items()}, may_move=True)
-    for index, code in enumerate(codes):
-        if code in job.depots:
-            table.reject(index, "code", f"{quoted(code)} is a depot's code. Use another, or add a --prefix.")
+    job.reject_depot_codes("code", codes)
     job.require_together("latitude", "longitude")
     job.require_together("window_opens", "window_closes")
     opens, closes = job.clock_range("window_opens", "window_closes", depots)

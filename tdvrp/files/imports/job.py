@@ -12,9 +12,8 @@ import sqlalchemy as sa
 from tdvrp.files.sheets import Table, Time
 from tdvrp.files.sheets.layout import quoted
 from tdvrp.files.sheets.times import DAY
-from tdvrp.model.errors import require
 from tdvrp.store import tables
-from tdvrp.store.depot_days import NO_DEPOTS, find_depot
+from tdvrp.store.depot_days import find_depot, only_depot
 
 _CAUTIONS_SHOWN = 10
 
@@ -96,6 +95,12 @@ class Job:
             else self.table.column(name)
         )
 
+    def reject_depot_codes(self, name: str, customers: Sequence[str]) -> None:
+        for index, code in enumerate(customers):
+            if code in self.depots:
+                message = f"{quoted(code)} is a depot's code. Use another, or add a --prefix."
+                self.table.reject(index, name, message)
+
     def reject_repeats(self, name: str, keys: Sequence[Hashable], what: str) -> None:
         if len(set(keys)) == len(keys):
             return
@@ -156,16 +161,6 @@ class Job:
             lines += [f"  and rows {rest}{', ...' if found[100:] else ''}"] if rest else []
             count = f"{len(found):,} {'row has' if len(found) == 1 else 'rows have'}"
             self.notes.append("\n".join([f"Warning: {count} {heading}", *lines]))
-
-
-def only_depot(connection: sa.Connection) -> sa.Row[Any]:
-    """The depot that may go unnamed. The demo's counts only where there is no other."""
-    depots = connection.execute(sa.select(tables.depots).order_by(tables.depots.c.code)).all()
-    require(bool(depots), NO_DEPOTS)
-    own = [depot for depot in depots if not depot.is_demo] or depots
-    listed = ", ".join(depot.code for depot in own[:20])
-    require(len(own) == 1, f"There are several depots ({listed}). Choose one with --depot.")
-    return own[0]
 
 
 def pick(values: Sequence[Any], indexes: Sequence[int]) -> list[Any]:

@@ -74,12 +74,9 @@ def kept_apart(
 def check_customers(
     job: Job, source: str, customers: Sequence[str], known: dict[str, Known], *, may_create: bool
 ) -> None:
+    job.reject_depot_codes(source, customers)
     for index, code in enumerate(customers):
-        if code in job.depots:
-            job.table.reject(
-                index, source, f"{quoted(code)} is a depot's code. Use another, or add a --prefix."
-            )
-        elif code and not may_create and code not in known:
+        if code and not may_create and code not in known:
             message = (
                 f"there is no customer {quoted(code)}. Import it first, or add its position to this list."
             )

@@ -3,7 +3,6 @@
 import math
 from collections import deque
 from collections.abc import Iterator
-from itertools import pairwise
 
 from tdvrp.model.plan import Break, Stop, Tour, Trip
 from tdvrp.model.problem import Problem
@@ -17,17 +16,13 @@ def time_faults(problem: Problem, tour: Tour, name: str) -> list[str]:
     return list(_road_faults(problem, tour, name)) or list(_Drive(problem, tour, name).faults())
 
 
-def _legs(trip: Trip) -> Iterator[tuple[int, int]]:
-    return pairwise([0, *(stop.order.site for stop in trip.stops), 0])
-
-
 def _road_faults(problem: Problem, tour: Tour, name: str) -> Iterator[str]:
     def place(site: int) -> str:
         return f"customer {problem.customers[site - 1].code}" if site else "the depot"
 
     travel = problem.travel
     for number, trip in enumerate(tour.trips, 1):
-        for origin, destination in _legs(trip):
+        for origin, destination in trip.legs:
             if math.isinf(travel.length(origin, destination) + travel.arrival(origin, destination, 0.0)):
                 yield f"{name}, trip {number}: no road leads from {place(origin)} to {place(destination)}."
 
@@ -89,7 +84,7 @@ class _Drive:
 
     def _trip(self, trip: Trip, where: str) -> Iterator[str]:
         here, leaves = 0, trip.departs
-        for stop, (_, next_site) in zip(trip.stops, list(_legs(trip))[1:], strict=True):
+        for stop, (_, next_site) in zip(trip.stops, trip.legs[1:], strict=True):
             order = f"{where}: order {stop.order.reference}"
             yield from self._leg(here, stop.order.site, leaves, stop.arrives, f"{order} is reached")
             yield from self._wait(stop.arrives, stop.starts)
@@ -97,7 +92,7 @@ class _Drive:
             yield from self._service(stop, order, ends_visit=next_site != stop.order.site)
             here, leaves = stop.order.site, stop.departs
         yield from self._leg(here, 0, leaves, trip.returns, f"{where} is back")
-        length = sum(self.problem.travel.length(*leg) for leg in _legs(trip))
+        length = sum(self.problem.travel.length(*leg) for leg in trip.legs)
         if differs(trip.distance, length):
             yield f"{where} covers {amount(length)}, not {amount(trip.distance)}."
 
