@@ -9,7 +9,7 @@ from benchmarks.days import RUSH_HOURS, town
 from tdvrp.files.instances import Rules, problem_from
 from tdvrp.model import Options, Route, rank
 from tdvrp.solver import solve
-from tdvrp.solver.search import annealing, phases
+from tdvrp.solver.search import annealing, phases, shrinking
 
 
 def watching(module, name):
@@ -25,7 +25,7 @@ def full_trucks(stops):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_full_trucks_pass_through_overload_to_a_better_valid_plan(threads):
     day, options = full_trucks(400), Options(iterations=20_000, threads=threads)
-    with watching(phases, "relieve") as relieve, watching(annealing, "_divide") as divide:
+    with watching(phases, "relieve") as relieve, watching(annealing, "divide") as divide:
         plan = solve(day, options)
     assert relieve.called
     assert divide.called == (threads > 1)
@@ -42,6 +42,23 @@ def test_breeding_repeats_and_beats_a_short_search(objective):
         plan = solve(day, options)
     assert breed.called
     assert rank(day, plan) < rank(day, solve(day, replace(options, iterations=50)))
+    assert plan.tours == solve(day, options).tours
+
+
+def test_threads_take_tours_from_their_own_parts_of_a_large_day():
+    day = replace(problem_from(town(800), RUSH_HOURS), objective="punctuality")  # starts with many to spare
+    options, fleets = Options(iterations=20_000, threads=2), []
+
+    def in_parts(crew, kernel_day, draft, until):
+        smaller = shrinking.shrink_in_parts(crew, kernel_day, draft, until)
+        fleets.append((draft.score.vehicles, smaller.score.vehicles))
+        return smaller
+
+    with patch.object(phases, "shrink_in_parts", in_parts):
+        plan = solve(day, options)
+    before, after = fleets[-1]
+    assert after < before
+    assert plan.summary.unserved == 0
     assert plan.tours == solve(day, options).tours
 
 

@@ -54,18 +54,12 @@ def cool(crew: Crew, worker: Worker, cooling: Cooling, pauses: float) -> None:
 
 def anneal_rounds(crew: Crew, current: Draft, cooling: Cooling) -> Draft:
     """Returns where the annealing ends. The crew sees its best plans, unless they may be overloaded."""
-    threads, day = len(crew.workers), _overloadable(crew) if cooling.overloading else crew.day
-    shared = (
-        threads > 1
-        and len(current.steps) >= JOBS_TO_SHARE * threads
-        and current.score.vehicles >= TOURS_TO_SHARE * threads
-        and crew.max_vehicles >= len(crew.jobs)
-    )
+    day, shared = _overloadable(crew) if cooling.overloading else crew.day, is_shared(crew, current)
     if not shared:
         crew.each(lambda worker: worker.load(day, current.steps, crew.jobs))
     while crew.within(cooling.ends):
         if shared:
-            crew.each(lambda worker, part: worker.load(day, *part), _divide(crew, day, current))
+            crew.each(lambda worker, part: worker.load(day, *part), divide(crew, day, current))
         crew.each(partial(cool, crew, cooling=cooling, pauses=min(crew.done + 1 / ROUNDS, cooling.ends)))
         currents, bests = (
             [worker.current for worker in crew.workers],
@@ -109,7 +103,18 @@ def _overloadable(crew: Crew) -> Day:
     return crew.day._replace(kinds=kinds)
 
 
-def _divide(crew: Crew, day: Day, draft: Draft) -> list[tuple[Records, Indexes, Records]]:
+def is_shared(crew: Crew, draft: Draft) -> bool:
+    """Whether the plan is large enough for each thread to take a part."""
+    threads = len(crew.workers)
+    return (
+        threads > 1
+        and len(draft.steps) >= JOBS_TO_SHARE * threads
+        and draft.score.vehicles >= TOURS_TO_SHARE * threads
+        and crew.max_vehicles >= len(crew.jobs)
+    )
+
+
+def divide(crew: Crew, day: Day, draft: Draft) -> list[tuple[Records, Indexes, Records]]:
     """Cut the day in bands along a random direction: for each thread its tours, jobs and vehicles."""
     threads, tours, sites = len(crew.workers), tours_of(draft.steps), day.jobs["site"]
     one, other = crew.random.choice(sites, 2, replace=False)

@@ -91,9 +91,12 @@ class Crew:
         if (rank := draft.rank(self.day)) < self._rank:
             self.best, self._rank = draft, rank
 
-    def offer(self, steps: Records) -> None:
+    def offer(self, steps: Records) -> Draft:
         """Consider steps that were scored on other terms. This unloads the first worker."""
-        self.consider(self.workers[0].load(self.day, steps, self.jobs))
+        self.consider(draft := self.workers[0].load(self.day, steps, self.jobs))
+        if len(draft.steps) < len(steps):  # a tour with breaks may not hold when it is timed for its windows
+            self.fill(draft.steps)
+        return draft
 
     def fill(self, steps: Records | None = None) -> None:
         """Offer these steps, or the best, with every absent job added that any place will take."""

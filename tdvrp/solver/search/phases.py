@@ -1,22 +1,22 @@
 """The search's outline: serve every order, take vehicles away, make stops punctual, then cut the cost."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
 
 from tdvrp.model import Options
 from tdvrp.solver.budget import Budget
-from tdvrp.solver.draft import Draft, jobs_with, joined, left_out, only, tours_of
+from tdvrp.solver.draft import Draft, jobs_with, joined, left_out, only
 from tdvrp.solver.kernels.day import COST, FLEET, PUNCTUALITY, SAME_TRIP, Day, Indexes, Records
 from tdvrp.solver.search.annealing import Cooling, anneal_rounds, relieve
 from tdvrp.solver.search.breeding import breed, population_size
 from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.insisting import insist
 from tdvrp.solver.search.punctuality import drop_late_stops, missed, narrowed
+from tdvrp.solver.search.shrinking import least_vehicles, one_tour_fewer, shrink_in_parts
 
 # The share of the budget by which each phase has ended, at the latest.
-SERVED, SHRUNK, PUNCTUAL, BRED = 0.3, 0.65, 0.8, 0.95
+SERVED, IN_PARTS, SHRUNK, PUNCTUAL, BRED = 0.3, 0.55, 0.65, 0.8, 0.95
 FIRST_PATIENCE, PATIENCE = 0.02, 0.3
 HOT, WARM, COLD = 1.5, 0.3, 0.03  # temperatures, in legs
 STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
@@ -86,10 +86,10 @@ def _shrink_fleet(crew: Crew) -> Draft:
     """Take tours away for as long as their jobs fit in the others. Returns the plan with the fewest."""
     draft, served = crew.best, np.sort(crew.best.steps["job"])
     day = narrowed(crew.day, *missed(crew)) if crew.day.objective == PUNCTUALITY else crew.day
-    least, patience = _least_vehicles(day, served), FIRST_PATIENCE
+    least, patience = least_vehicles(day, served), FIRST_PATIENCE
+    draft = shrink_in_parts(crew, day, draft, IN_PARTS)
     while draft.score.vehicles > least and crew.within(SHRUNK):
-        tours = tours_of(draft.steps)
-        tours.pop(min(range(len(tours)), key=lambda index: _worth(day, tours[index])))
+        tours = one_tour_fewer(day, draft.steps)
         closest = insist(crew, day, joined(tours), served, len(tours), SHRUNK, patience)
         if len(closest.steps) == len(served):
             draft = closest
@@ -104,25 +104,6 @@ def _shrink_fleet(crew: Crew) -> Draft:
     if crew.best.score.late:
         _anneal(crew, crew.best, 0.02, WARM)
     return draft
-
-
-def _worth(day: Day, tour: Records) -> tuple[bool, int]:
-    """Which tour to give up first: a short one, and not one with a job that no other kind may carry."""
-    return bool((day.allowed[tour["job"]].sum(axis=1) == 1).any()), len(tour)
-
-
-def _least_vehicles(day: Day, served: Indexes) -> int:
-    """A bound from the goods to carry, and from the time that serving them takes."""
-    kinds, jobs = day.kinds[day.kinds["count"] > 0], day.jobs[served]
-    needs = (
-        (jobs["quantity"].sum(), kinds["capacity"] * kinds["max_trips"]),
-        (jobs["volume"].sum(), kinds["volume"] * kinds["max_trips"]),
-        (
-            (jobs["service"] + jobs["visit"] * ~jobs["has_company"]).sum(),
-            np.minimum(kinds["ends"] - kinds["begins"], kinds["max_duty"]),
-        ),
-    )
-    return max([1, *(math.ceil(need / offered.max() - 1e-9) for need, offered in needs if need > 0)])
 
 
 def _cut_cost(crew: Crew, start: Draft) -> None:
