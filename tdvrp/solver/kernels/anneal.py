@@ -165,7 +165,7 @@ def anneal(day: Day, search: Search, terms: Terms, iterations: int) -> int:
     """
     tally = search.tally[0]
     for done in range(iterations):
-        if tally.members == 0 or (tally.absent == 0 and terms.absence > 0):
+        if tally.members == 0 or (tally.absent == 0 and terms.absence > 0 and not terms.persists):
             return done
         _begin(search)
         if day.thorough:

@@ -73,6 +73,7 @@ class Terms(NamedTuple):
     overload: float = 0.0
     relief: float = 0.0  # the share of iterations that ruin around an overloaded tour
     absence: float = 0.0  # above 0, the search insists: a job may be left out, at this much an absence
+    persists: bool = False  # insisting goes on when no job is left out
 
 
 def new_search(day: Day, solos: Records, neighbours: Indexes, random: np.random.Generator) -> Search:

@@ -16,7 +16,7 @@ from tdvrp.solver.search.punctuality import drop_late_stops, missed, narrowed
 from tdvrp.solver.search.shrinking import least_vehicles, one_tour_fewer, shrink_in_parts
 
 # The share of the budget by which each phase has ended, at the latest.
-SERVED, IN_PARTS, SHRUNK, PUNCTUAL, BRED = 0.3, 0.55, 0.65, 0.8, 0.95
+SERVED, IN_PARTS, SHRUNK, PUNCTUAL, BRED = 0.3, 0.55, 0.65, 0.85, 0.95
 FIRST_PATIENCE, PATIENCE = 0.02, 0.3
 HOT, WARM, COLD = 1.5, 0.3, 0.03  # temperatures, in legs
 STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
@@ -40,7 +40,7 @@ def improve(
             _anneal(crew, crew.best, 0.15, HOT)
         smallest = crew.best if day.objective == COST and crew.replanning else _shrink_fleet(crew)
         if day.objective == FLEET and crew.best.score.late and crew.effort(1.0) > STARVED:
-            drop_late_stops(crew, min(crew.done + 0.3, PUNCTUAL))
+            drop_late_stops(crew, PUNCTUAL)
         # Annealing opens tours readily and closes them seldom, so money too is best sought from few.
         _cut_cost(crew, smallest if day.objective == COST else crew.best)
         crew.fill()

@@ -1,14 +1,29 @@
-"""Getting rid of late stops by forbidding them."""
+"""Getting rid of late stops, and keeping new ones from arising."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from tdvrp.model.problem import ON_TIME
-from tdvrp.solver.draft import jobs_with
-from tdvrp.solver.kernels.day import Day, Indexes
+from tdvrp.solver.draft import Draft, jobs_with, merged, tours_of
+from tdvrp.solver.kernels.day import Day, Indexes, Records
+from tdvrp.solver.kernels.state import Terms
+from tdvrp.solver.search.annealing import ROUNDS, divide, is_shared
 from tdvrp.solver.search.crew import Crew
-from tdvrp.solver.search.insisting import insist
+from tdvrp.solver.search.worker import Worker
 
-PATIENCE = 0.08
+HOT, COOL, ABSENCE = 0.7, 0.2, 0.1  # in legs
+LENIENCE = 0.05
+PATIENCE = 0.06  # the share of the budget after which a thread that still lacks a job goes back to its best
+
+
+@dataclass
+class _Part:
+    """One thread's tours, and when it last had all their jobs in place."""
+
+    steps: Records
+    vehicles: Records | None
+    last_whole: float
 
 
 def missed(crew: Crew) -> tuple[Indexes, Indexes]:
@@ -28,21 +43,49 @@ def narrowed(day: Day, may_be_late: Indexes, may_be_early: Indexes) -> Day:
 
 
 def drop_late_stops(crew: Crew, until: float) -> None:
-    """Forbid some late stops and insist on serving them all the same: fewer at once when that fails."""
-    solos, day = crew.solos, crew.day
-    untried = crew.jobs[jobs_with(day, solos["valid"] & (solos["late"] == 0))]
-    at_once = len(crew.jobs)
-    while crew.within(until):
-        (late, _), served = missed(crew), np.sort(crew.best.steps["job"])
-        forbidden = crew.random.permutation(np.intersect1d(late, untried))[:at_once]
-        if not len(forbidden):
-            return
-        strict = narrowed(day, np.setdiff1d(late, forbidden), served)
-        closest = insist(crew, strict, crew.best.steps, served, crew.best.score.vehicles, until, PATIENCE)
-        if len(closest.steps) == len(served):
-            crew.offer(closest.steps)
-            continue
-        crew.fill(closest.steps)  # what could not be served on time may fit in late
-        at_once = max(len(forbidden) // 2, 1)
-        if len(forbidden) == 1:
-            untried = np.setdiff1d(untried, forbidden)
+    """Anneal with jobs free to stay out for a while, each at a price that grows as it does.
+
+    In a fleet with no time to spare, hardly a stop can move unless another makes way first.
+    """
+    start, began, shared = crew.best, crew.done, is_shared(crew, crew.best)
+    may_be_on_time = jobs_with(crew.day, crew.solos["valid"] & (crew.solos["late"] == 0))
+    unavoidable = np.count_nonzero(~may_be_on_time[start.steps["job"]])
+    if shared:
+        parts = [_Part(steps, vehicles, began) for steps, _, vehicles in divide(crew, crew.day, start)]
+    else:
+        parts = [_Part(start.steps, None, began) for _ in crew.workers]
+
+    def begin(worker: Worker, part: _Part) -> None:
+        worker.search.job_marks["absences"] = 1
+        worker.load(crew.day, part.steps, np.sort(part.steps["job"]), part.vehicles)
+
+    def work(worker: Worker, part: _Part) -> Draft:
+        pauses, tours = min(worker.done + 1 / ROUNDS, until), len(tours_of(part.steps))
+        while worker.within(pauses):
+            worker.run_batch(_terms(crew, tours, (worker.done - began) / (until - began)))
+            if not worker.absent:
+                part.last_whole = worker.done
+            elif worker.done > part.last_whole + PATIENCE:
+                # The jobs that found no way back keep their prices, and will not be let go again.
+                worker.load(crew.day, worker.best.steps, np.sort(part.steps["job"]), part.vehicles)
+                part.last_whole = worker.done
+        return worker.best
+
+    crew.each(begin, parts)
+    while crew.within(until) and crew.best.score.late > unavoidable:
+        bests = crew.each(work, parts)
+        for best in [merged(bests)] if shared else bests:
+            crew.consider(best)
+
+
+def _terms(crew: Crew, tours: int, progress: float) -> Terms:
+    """Late and early stops weigh little at first, so that the search can trade one for another."""
+    terms, strictness = crew.terms(HOT * (COOL / HOT) ** progress), LENIENCE ** (1 - progress)
+    return terms._replace(
+        vehicle=0.0,
+        late=strictness * terms.late,
+        early=strictness * terms.early,
+        max_vehicles=tours,
+        absence=ABSENCE * crew.leg,
+        persists=True,
+    )
