@@ -9,7 +9,7 @@ from benchmarks.days import RUSH_HOURS, town
 from tdvrp.files.instances import Rules, problem_from
 from tdvrp.model import Options, Route, rank
 from tdvrp.solver import solve
-from tdvrp.solver.search import annealing, phases, shrinking
+from tdvrp.solver.search import annealing, phases, punctuality, shrinking
 
 
 def watching(module, name):
@@ -60,6 +60,29 @@ def test_threads_take_tours_from_their_own_parts_of_a_large_day():
     assert after < before
     assert plan.summary.unserved == 0
     assert plan.tours == solve(day, options).tours
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_late_stops_go_while_every_order_stays_and_no_vehicle_is_added(threads):
+    day, options = problem_from(town(500), RUSH_HOURS), Options(iterations=30_000, threads=threads)
+    drafts = []
+
+    def drop_late_stops(crew, until):
+        before = crew.best
+        punctuality.drop_late_stops(crew, until)
+        drafts.append((before, crew.best))
+
+    with (
+        patch.multiple(phases, drop_late_stops=drop_late_stops, STARVED=0),
+        watching(punctuality, "divide") as divide,
+    ):
+        plan, again = solve(day, options), solve(day, options)
+    before, after = drafts[-1]
+    assert after.score.late < before.score.late
+    assert after.score.vehicles <= before.score.vehicles
+    assert len(after.steps) == len(day.orders)
+    assert divide.called == (threads > 1)
+    assert plan.tours == again.tours
 
 
 def test_progress_counts_locked_tours():
