@@ -85,6 +85,16 @@ def test_late_stops_go_while_every_order_stays_and_no_vehicle_is_added(threads):
     assert plan.tours == again.tours
 
 
+def test_a_short_fleet_spends_its_budget_on_unserved_orders_before_late_ones():
+    day = problem_from(town(120), RUSH_HOURS)
+    day = replace(day, vehicles=(replace(day.vehicles[0], count=3),))
+    with patch.object(phases, "STARVED", 0), watching(phases, "drop_late_stops") as drop_late_stops:
+        summary = solve(day, Options(iterations=4000, threads=1)).summary
+    assert summary.unserved
+    assert summary.late
+    assert not drop_late_stops.called
+
+
 def test_progress_counts_locked_tours():
     day = problem_from(town(40), RUSH_HOURS)
     day = replace(day, current=(Route(day.vehicles[0].code, (("1",),), locked=True),))

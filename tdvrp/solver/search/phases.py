@@ -39,7 +39,8 @@ def improve(
         if day.objective == PUNCTUALITY and day.priced:
             _anneal(crew, crew.best, 0.15, HOT)
         smallest = crew.best if day.objective == COST and crew.replanning else _shrink_fleet(crew)
-        if day.objective == FLEET and crew.best.score.late and crew.effort(1.0) > STARVED:
+        lateness_is_next = day.objective == FLEET and crew.best.score.late and not len(_unserved(crew))
+        if lateness_is_next and crew.effort(1.0) > STARVED:
             drop_late_stops(crew, PUNCTUAL)
         # Annealing opens tours readily and closes them seldom, so money too is best sought from few.
         _cut_cost(crew, smallest if day.objective == COST else crew.best)
