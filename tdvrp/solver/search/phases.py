@@ -12,7 +12,7 @@ from tdvrp.solver.search.annealing import Cooling, anneal_rounds, relieve
 from tdvrp.solver.search.breeding import breed, population_size
 from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.insisting import insist
-from tdvrp.solver.search.punctuality import drop_late_stops, missed, narrowed
+from tdvrp.solver.search.punctuality import drop_late_stops, narrowed
 from tdvrp.solver.search.shrinking import least_vehicles, one_tour_fewer, shrink_in_parts
 
 # The share of the budget by which each phase has ended, at the latest.
@@ -86,7 +86,7 @@ def _serve_all(crew: Crew, until: float) -> None:
 def _shrink_fleet(crew: Crew) -> Draft:
     """Take tours away for as long as their jobs fit in the others. Returns the plan with the fewest."""
     draft, served = crew.best, np.sort(crew.best.steps["job"])
-    day = narrowed(crew.day, *missed(crew)) if crew.day.objective == PUNCTUALITY else crew.day
+    day = narrowed(crew) if crew.day.objective == PUNCTUALITY else crew.day
     least, patience = least_vehicles(day, served), FIRST_PATIENCE
     draft = shrink_in_parts(crew, day, draft, IN_PARTS)
     while draft.score.vehicles > least and crew.within(SHRUNK):

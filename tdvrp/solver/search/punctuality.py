@@ -6,7 +6,7 @@ import numpy as np
 
 from tdvrp.model.problem import ON_TIME
 from tdvrp.solver.draft import Draft, jobs_with, merged, tours_of
-from tdvrp.solver.kernels.day import Day, Indexes, Records
+from tdvrp.solver.kernels.day import Day, Records
 from tdvrp.solver.kernels.state import Terms
 from tdvrp.solver.search.annealing import ROUNDS, divide, is_shared
 from tdvrp.solver.search.crew import Crew
@@ -26,20 +26,15 @@ class _Part:
     last_whole: float
 
 
-def missed(crew: Crew) -> tuple[Indexes, Indexes]:
-    """The late jobs of the best plan, and the early ones."""
-    worker, jobs = crew.workers[0], crew.best.steps["job"]
+def narrowed(crew: Crew) -> Day:
+    """The day with every window made hard, but for those that the best plan misses."""
+    worker, jobs, windows = crew.workers[0], crew.best.steps["job"], crew.day.windows.copy()
     worker.load(crew.day._replace(priced=True), crew.best.steps, crew.jobs)
     links = worker.search.current.links[jobs]
-    return jobs[links["ideal"] > links["closes"] + ON_TIME], jobs[links["ideal"] < links["opens"] - ON_TIME]
-
-
-def narrowed(day: Day, may_be_late: Indexes, may_be_early: Indexes) -> Day:
-    """The day with every other window made hard."""
-    windows = day.windows.copy()
-    for jobs, wide, narrow in ((may_be_late, "latest", "closes"), (may_be_early, "earliest", "opens")):
-        windows[wide] = np.where(np.isin(windows["job"], jobs), windows[wide], windows[narrow])
-    return day._replace(windows=windows)
+    late, early = links["ideal"] > links["closes"] + ON_TIME, links["ideal"] < links["opens"] - ON_TIME
+    for missed, wide, narrow in ((late, "latest", "closes"), (early, "earliest", "opens")):
+        windows[wide] = np.where(np.isin(windows["job"], jobs[missed]), windows[wide], windows[narrow])
+    return crew.day._replace(windows=windows)
 
 
 def drop_late_stops(crew: Crew, until: float) -> None:
@@ -55,9 +50,12 @@ def drop_late_stops(crew: Crew, until: float) -> None:
     else:
         parts = [_Part(start.steps, None, began) for _ in crew.workers]
 
+    def load(worker: Worker, part: _Part, steps: Records) -> None:
+        worker.load(crew.day, steps, np.sort(part.steps["job"]), part.vehicles)
+
     def begin(worker: Worker, part: _Part) -> None:
         worker.search.job_marks["absences"] = 1
-        worker.load(crew.day, part.steps, np.sort(part.steps["job"]), part.vehicles)
+        load(worker, part, part.steps)
 
     def work(worker: Worker, part: _Part) -> Draft:
         pauses, tours = min(worker.done + 1 / ROUNDS, until), len(tours_of(part.steps))
@@ -67,7 +65,7 @@ def drop_late_stops(crew: Crew, until: float) -> None:
                 part.last_whole = worker.done
             elif worker.done > part.last_whole + PATIENCE:
                 # The jobs that found no way back keep their prices, and will not be let go again.
-                worker.load(crew.day, worker.best.steps, np.sort(part.steps["job"]), part.vehicles)
+                load(worker, part, worker.best.steps)
                 part.last_whole = worker.done
         return worker.best
 
