@@ -18,7 +18,6 @@ from tdvrp.solver.kernels.state import (
     below,
     pool_job,
     uniform,
-    weight,
 )
 
 FEW_ABSENT = 12  # up to this many left-out jobs are offered a place in an iteration
@@ -157,15 +156,6 @@ def _choose_seed(day: Day, search: Search, terms: Terms) -> int:
     return seed
 
 
-@inlined
-def _added_weight(search: Search, terms: Terms) -> float:
-    added = 0.0
-    for index in range(search.tally[0].touched):
-        slot = search.touched[index]
-        added += weight(terms, search.trial.tours[slot]) - weight(terms, search.current.tours[slot])
-    return added
-
-
 @entry
 def anneal(day: Day, search: Search, terms: Terms, iterations: int) -> int:
     """Ruin, recreate, accept. Returns the iterations done: fewer if it insists and none is left out.
@@ -183,11 +173,7 @@ def anneal(day: Day, search: Search, terms: Terms, iterations: int) -> int:
         else:
             ruin(day, search, terms, _choose_seed(day, search, terms))
         threshold = -terms.temperature * math.log(1.0 - uniform(tally))
-        accepted = recreate(day, search, terms, threshold - _added_weight(search, terms))
-        if accepted and terms.absence == 0:
-            order = compare_missing(search.trial.missing, search.current.missing)
-            accepted = order < 0 or (order == 0 and _added_weight(search, terms) <= threshold)
-        if accepted:
+        if recreate(day, search, terms, threshold):
             _accept(day, search)
         else:
             _copy_changes(search, search.current, search.trial)
@@ -211,7 +197,8 @@ def load(day: Day, search: Search, steps: Records, members: Indexes) -> None:
     for slot in range(len(trial.tours)):
         tour = trial.tours[slot]
         tour.stops = tour.vehicles = tour.late = tour.early = tour.moved = 0
-        tour.cost, tour.overload, tour.home, search.tour_marks[slot].unsaved = 0.0, 0.0, NONE, False
+        tour.cost = tour.overload = tour.idle = 0.0
+        tour.home, search.tour_marks[slot].unsaved = NONE, False
     score, first, reload = Score(0, 0, 0, 0, 0.0), 0, first_reload(day, trial)
     tally.slots = tally.unsaved = tally.absent = tally.offered = 0
     tally.members = len(members)

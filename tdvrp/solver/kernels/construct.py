@@ -165,7 +165,7 @@ def _keep_if_better(day: Day, builder: Builder, finished: Finished) -> None:
     score, first = Score(0, 0, 0, 0, 0.0), 0
     while first < length:
         first = lay_tour(day, layout, 0, builder.steps, first, length, first_reload(day, layout))
-        refresh(day, layout, layout.tours[0])
+        refresh(day, layout, layout.tours[0], False)
         score = with_tour(score, layout.tours, 0, 1)
     held = read_score(best)
     if order < 0 or is_better(day.objective, 0, score, held):

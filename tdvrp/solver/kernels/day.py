@@ -100,6 +100,7 @@ KIND = record(
     lunch_from="f8",
     lunch_until="f8",  # infinity if it needs no lunch
     fixed_cost="f8",
+    room_rate="f8",  # the fixed cost for each unit of capacity, if it makes only one trip
     paid="f8",
     overtime_rate="f8",
     # What a running vehicle has behind it, and the goods that take up room on its first trip.
@@ -142,6 +143,7 @@ class Day(NamedTuple):
     timed: bool  # whether a tour's duty has a cost
     varied: bool  # whether some vehicle has a pace of its own, or begins or ends away from the depot
     collecting: bool
+    screened: bool  # whether duty or the kind of vehicle rules out many gaps
     reloading: bool  # whether some kind may make several trips
     lenient: bool  # whether some stop may start before its window
     under_way: bool  # whether some kind is running

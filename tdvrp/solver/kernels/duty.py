@@ -53,6 +53,16 @@ def duty_cost(day: Day, kind: Record, duty: float) -> float:
     return cost
 
 
+@inlined
+def note_work(tour: Record, kind: Record, holds: float, driving: float, returns: float) -> None:
+    """From the time at nodes and on the road: the least duty, and the driving left in the last stint."""
+    stints = kind.driven + driving + (holds if kind.counts_work else 0.0)
+    breaks = max(np.ceil(stints / kind.break_after - SLACK) - 1, 0.0)
+    lunch = kind.lunch_length if returns > kind.lunch_until and tour.lunch_by != NO_LUNCH else 0.0
+    tour.stint = (breaks + 1) * kind.break_after - stints
+    tour.busy = kind.on_duty + holds + driving + max(breaks * kind.break_length if breaks else 0.0, lunch)
+
+
 @kernel
 def drive(
     speeds: Speeds,
@@ -66,7 +76,7 @@ def drive(
     """Set each `ideal` and `pause`, and with `sets_start` each `start`."""
     links, rests, node, link = layout.links, layout.rests, tour.first, layout.links[tour.first]
     driver = Driver(choices.begins, kind.driven, choices.lunch_by, 0)
-    fault, late, period, waited, halted, busy, stints = NONE, 0, 0, 0.0, 0.0, 0.0, kind.driven
+    fault, late, period, waited, halted, holds, driving = NONE, 0, 0, 0.0, 0.0, 0.0, 0.0
     short_wait, rest_at, lunch_by, longest_wait = NONE, NONE, choices.lunch_by, 0.0
     while True:
         before, link, arrived = link, links[node], driver
@@ -101,17 +111,13 @@ def drive(
             halted += rests[index].ends - rests[index].starts
             if rest_at == NONE:
                 rest_at = short_wait
-        driving = driver.now - start - link.hold - halted
-        busy += link.hold + driving
-        stints += driving + link.hold if kind.counts_work else driving
+        holds += link.hold
+        driving += driver.now - start - link.hold - halted
         node = link.next
     link.pause = 0.0
     tour.lunch_by = choices.lunch_by
     if sets_start:
-        breaks = np.ceil(stints / kind.break_after - SLACK) - 1
-        lunch = kind.lunch_length if start > kind.lunch_until and choices.lunch_by != NO_LUNCH else 0.0
-        tour.stint = (max(breaks, 0.0) + 1) * kind.break_after - stints
-        tour.busy = kind.on_duty + busy + max(breaks * kind.break_length if breaks > 0 else 0.0, lunch)
+        note_work(tour, kind, holds, driving, start)
     return Drive(fault, late, start, waited, choices, Choices(choices.begins, lunch_by, rest_at))
 
 

@@ -106,19 +106,20 @@ def keep_open(day: Day, search: Search, window: Record, count: int) -> int:
 
 
 @inlined
-def measure_detours(day: Day, search: Search, window: Record, count: int) -> bool:
-    """Note each gap's detour, or infinity if it fails even at the day's best speed.
-
-    The shortest is put first. Returns whether there is any.
-    """
-    links, gaps, detours, job = search.trial.links, search.gaps, search.detours, day.jobs[window.job]
+def _measure(day: Day, search: Search, window: Record, count: int, screening: bool) -> float:
+    links, gaps, job = search.trial.links, search.gaps, day.jobs[window.job]
     site, pace = job.site, 0.0 if day.filling else day.speeds.least_pace
     # Beside another order of its customer, the visit's time may be paid already.
     shared = job.visit if job.has_company else 0.0
     service, earliest, latest = job.service + job.visit - shared, window.earliest, window.latest + QUICK_SLACK
-    distances, times, shortest = day.distance[site], day.free_time[site], np.inf
+    distances, times, allowed, least = (
+        day.distance[site],
+        day.free_time[site],
+        day.allowed[window.job],
+        np.inf,
+    )
     for index in range(count):
-        here = links[gaps[index]]
+        here = links[gaps[np.uint64(index)]]
         there = links[here.next]
         if day.symmetric:
             inward, drive = distances[here.site], times[here.site]
@@ -126,14 +127,38 @@ def measure_detours(day: Day, search: Search, window: Record, count: int) -> boo
             inward, drive = day.distance[here.site, site], day.free_time[here.site, site]
         arrives = here.start + here.hold - shared + pace * drive
         resumes = max(arrives, earliest) + service + pace * times[there.site]
-        overrun = max(arrives - latest, resumes - there.deadline - QUICK_SLACK)
-        detour = min(inward + distances[there.site] - here.leg, NO_ROAD)
-        detours[index] = detour = np.inf if overrun > 0 else detour
-        shortest = min(shortest, detour)
-    if shortest == np.inf:
+        fails = max(arrives - latest, resumes - there.deadline - QUICK_SLACK) > 0
+        detour = search.detours[np.uint64(index)] = min(inward + distances[there.site] - here.leg, NO_ROAD)
+        bound = day.least_rate * detour
+        if screening:
+            tour = search.trial.tours[np.uint32(here.tour)]
+            added = service + pace * (drive + times[there.site] - here.drive)
+            bound = tour.distance_rate * detour + day.time_rate * max(added - tour.waits, 0.0)
+            fails |= (added > tour.spare) | (not allowed[tour.kind])
+        # Where no road leads there, the way through the depot is still to be tried.
+        bound = -np.inf if detour == NO_ROAD else bound
+        search.bounds[np.uint64(index)] = bound = np.inf if fails else bound
+        least = min(least, bound)
+    return least
+
+
+@inlined
+def measure_detours(day: Day, search: Search, window: Record, count: int) -> bool:
+    """Note each gap's detour, and the least that it can cost: infinity if it fails even at the best speed.
+
+    The most promising is put first. Returns whether there is any.
+    """
+    gaps, detours, bounds = search.gaps, search.detours, search.bounds
+    # Called twice over, so that the compiler makes a loop for each case.
+    if day.screened and not (day.filling or day.exacting):
+        least = _measure(day, search, window, count, True)
+    else:
+        least = _measure(day, search, window, count, False)
+    if least == np.inf:
         return False
     index = 0
-    while detours[index] != shortest:
+    while bounds[index] != least:
         index += 1
-    gaps[0], gaps[index], detours[0], detours[index] = gaps[index], gaps[0], shortest, detours[0]
+    gaps[0], gaps[index], bounds[0], bounds[index] = gaps[index], gaps[0], least, bounds[0]
+    detours[0], detours[index] = detours[index], detours[0]
     return True

@@ -73,11 +73,16 @@ TOUR = record(
     late="i4",
     early="i4",
     moved="i4",
+    rough="?",  # its times were worked out with the rests left where they were
     cost="f8",
     overload="f8",
+    idle="f8",  # the part of its fixed cost that pays for empty room
     distance="f8",
     duty="f8",
     busy="f8",  # duty without the waits
+    distance_rate="f8",
+    spare="f8",  # how much more work its duty has room for
+    waits="f8",  # how much more work would not lengthen its duty
     stint="f8",  # how much more driving would take a further break
     lunch_by="f8",  # the latest start of lunch that its schedule allows
 )
@@ -166,7 +171,7 @@ def open_tour(day: Day, layout: Layout, slot: int, kind: int) -> None:
     tour = layout.tours[slot]
     tour.kind = kind
     tour.stops = tour.trips = tour.vehicles = tour.late = tour.early = tour.moved = 0
-    tour.cost = tour.overload = 0.0
+    tour.cost = tour.overload = tour.idle = 0.0
     layout.links[tour.head].tour = layout.links[tour.tail].tour = slot
     layout.links[tour.head].trip = tour.head
     layout.links[tour.tail].next = tour.tail

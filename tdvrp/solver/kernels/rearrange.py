@@ -203,16 +203,24 @@ def move_trip(day: Day, search: Search, job: int) -> None:
 
 @kernel
 def change_kind(day: Day, search: Search, slot: int) -> None:
-    """Give a tour another kind of vehicle: a spare one, or else another tour's."""
+    """Give a tour another kind of vehicle: a spare one, or else another tour's.
+
+    Half the time that is a tour which was ruined with it, and so can take the stops that no longer fit.
+    """
     tours, spare, tally = search.trial.tours, search.trial.spare, search.tally[0]
     old, new = tours[slot].kind, below(tally, len(day.kinds))
+    nearby = tally.touched > 1 and uniform(tally) < 0.5
     if day.kinds[old].running or day.kinds[new].running:
         return
-    if spare[new] > 0:
+    if spare[new] > 0 and not nearby:
         spare[new] -= 1
         spare[old] += 1
     else:
-        other = below(tally, tally.slots)
+        other = (
+            whole(search.touched[1 + below(tally, tally.touched - 1)])
+            if nearby
+            else below(tally, tally.slots)
+        )
         if tours[other].vehicles == 0:
             return
         new, tours[other].kind = tours[other].kind, old

@@ -4,8 +4,10 @@ import numpy as np
 
 from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, Day, Record
+from tdvrp.solver.kernels.duty import SHORT_TOUR
 from tdvrp.solver.kernels.layout import link_after, make_stop, open_tour, unlink
 from tdvrp.solver.kernels.passage import AFTER_RELOAD, ALONE, ON_THE_WAY
+from tdvrp.solver.kernels.ranking import compare_missing
 from tdvrp.solver.kernels.schedule import refresh, retime_around
 from tdvrp.solver.kernels.spots import Spot, cheapest_spot
 from tdvrp.solver.kernels.state import Search, Terms, free_reload, handle, touch, uniform, weight
@@ -78,6 +80,7 @@ def _place_simply(day: Day, search: Search, tour: Record, node: int) -> None:
     link = links[node]
     depot, before = links[link.trip], links[link.previous]
     tour.overload += added_overload(kind, depot.load, job.quantity)
+    tour.idle -= kind.room_rate * job.quantity
     depot.load += job.quantity
     depot.volume += job.volume
     if kind.max_trips == 1:
@@ -104,6 +107,7 @@ def _place(day: Day, search: Search, terms: Terms, spot: Spot) -> float:
     touch(search, links[after].tour)
     before = weight(terms, tour)
     node = make_stop(day, links, spot.window)
+    links[node].pause = 0.0
     link_after(day, links, after, node)
     kind = day.kinds[tour.kind]
     if spot.way == ON_THE_WAY and kind.plain and not day.priced:
@@ -113,24 +117,48 @@ def _place(day: Day, search: Search, terms: Terms, spot: Spot) -> float:
     reload = NONE
     if spot.way != ON_THE_WAY and spot.way != ALONE:
         reload = free_reload(day, search)
+        links[reload].pause = 0.0
         link_after(day, links, after if spot.way == AFTER_RELOAD else node, reload)
-    if refresh(day, search.trial, tour) == NONE:
+    # An absent job is offered again and again, and would spoil each trial if it only seemed to fit.
+    rough = kind.regulated and tour.stops > SHORT_TOUR and search.job_marks[node].absent_at == NONE
+    rough = rough and not day.exacting
+    if refresh(day, search.trial, tour, rough) == NONE:
         if reload != NONE:
             handle(search, reload)
         return weight(terms, tour) - before
     unlink(day, links, node)
     if reload != NONE:
         unlink(day, links, reload)
-    refresh(day, search.trial, tour)
+    if refresh(day, search.trial, tour, rough) != NONE:
+        tour.rough = True  # so that it is checked before the trial is accepted
     if spot.way == ALONE:
         search.trial.spare[tour.kind] += 1
         search.tally[0].vehicles -= not kind.running
     return np.inf
 
 
+@inlined
+def _added_weight(search: Search, terms: Terms) -> float:
+    added = 0.0
+    for index in range(search.tally[0].touched):
+        slot = search.touched[index]
+        added += weight(terms, search.trial.tours[slot]) - weight(terms, search.current.tours[slot])
+    return added
+
+
+@inlined
+def _holds_exactly(day: Day, search: Search) -> bool:
+    """Time in full the tours that were timed roughly. Most trials are given up before that is needed."""
+    for index in range(search.tally[0].touched):
+        tour = search.trial.tours[search.touched[index]]
+        if tour.rough and refresh(day, search.trial, tour, False) != NONE:
+            return False
+    return True
+
+
 @kernel
-def recreate(day: Day, search: Search, terms: Terms, allowance: float) -> bool:
-    """Place the pool. Returns False as soon as the trial has put on more weight than `allowance`."""
+def recreate(day: Day, search: Search, terms: Terms, threshold: float) -> bool:
+    """Place the pool. Returns whether the trial is to be accepted: it may put on `threshold` in weight."""
     tally, marks = search.tally[0], search.job_marks
     _sort_pool(day, search, terms)
     # Serving a job that is now left out is worth any weight, so no trial with one can be given up.
@@ -139,14 +167,13 @@ def recreate(day: Day, search: Search, terms: Terms, allowance: float) -> bool:
         mark = marks[search.pool[index].job]
         if mark.absent_at != NONE:
             hopeful = terms.absence == 0
-            allowance += terms.absence * mark.absences
-    if hopeful:
-        allowance = np.inf
-    may_open = tally.vehicles < terms.max_vehicles and terms.vehicle < allowance
+            threshold += terms.absence * mark.absences
+    spent = -np.inf if hopeful else _added_weight(search, terms)
+    may_open = tally.vehicles < terms.max_vehicles and terms.vehicle < threshold - spent
     alone = (may_open or day.reloading) and not day.filling and uniform(tally) < terms.fresh_trips
     for index in range(tally.pooled):
         job, floor, added = search.pool[index].job, -np.inf, np.inf
-        ceiling = np.inf if terms.absence > 0 else allowance
+        ceiling = threshold - spent
         for _ in range(max(FILLING_GAPS // len(day.jobs), TRIES) if day.filling or day.exacting else TRIES):
             spot = cheapest_spot(day, search, terms, job, floor, ceiling, alone and index == 0)
             if spot.after == NONE:
@@ -156,11 +183,14 @@ def recreate(day: Day, search: Search, terms: Terms, allowance: float) -> bool:
                 break
         if added < np.inf:
             search.trial.missing[day.jobs[job].level] -= 1
-            allowance -= added
+            spent += added
         elif terms.absence > 0:
-            allowance -= terms.absence * marks[job].absences
+            threshold -= terms.absence * marks[job].absences
         elif not hopeful:
             return False
-        if allowance < 0:
+        if spent > threshold:
             return False
-    return True
+    order = 0 if terms.absence > 0 else compare_missing(search.trial.missing, search.current.missing)
+    if order > 0 or not _holds_exactly(day, search):
+        return False
+    return order < 0 or _added_weight(search, terms) <= threshold

@@ -11,7 +11,7 @@ from tdvrp.solver.kernels.state import Search, Terms, below, handle, pool_job, t
 from tdvrp.solver.kernels.weighing import weigh
 
 SPLIT_STRINGS = 0.5  # the share of strings that spare some stops in their middle
-TAIL_SWAPS, REVERSALS, KIND_CHANGES = 0.3, 0.15, 0.1  # shares of the iterations
+TAIL_SWAPS, REVERSALS, KIND_CHANGES = 0.3, 0.15, 0.15  # shares of the iterations
 STRING_SPREAD = 0.1  # the chance that the spared middle grows no further
 CLEARINGS = 0.1  # how often an absent job has room made for it anywhere in the fleet
 
@@ -63,7 +63,7 @@ def mend(day: Day, search: Search, slot: int, merging: bool) -> None:
     while True:
         if tour.trips != 1:
             _drop_needless_reloads(day, search, tour, merging)
-        fault = refresh(day, search.trial, tour)
+        fault = refresh(day, search.trial, tour, False)
         if fault == NONE:
             break
         if day.kinds[tour.kind].loaded and not links[fault].is_stop:

@@ -15,6 +15,7 @@ from tdvrp.solver.kernels.duty import (
     drive_regulated,
     duty_cost,
     floor_of,
+    note_work,
 )
 from tdvrp.solver.kernels.layout import Layout
 from tdvrp.solver.kernels.patience import Merit, find_schedule
@@ -25,9 +26,10 @@ WORST = Merit(2**30, 0, 0.0)
 
 
 @inlined
-def _drive_freely(speeds: Speeds, links: Records, tour: Record, punctual: bool) -> int:
-    """Set each `start`, or with `punctual` each `ideal`, for a driver who needs no rests."""
-    fault, node, arrives, period = NONE, tour.first, -np.inf, 0
+def _drive_freely(speeds: Speeds, links: Records, tour: Record, kind: Record, punctual: bool) -> int:
+    """Set each `start`, or with `punctual` each `ideal`. Any rests stay where they were."""
+    fault, node, period, holds, driving = NONE, tour.first, 0, 0.0, 0.0
+    arrives = links[node].start if kind.regulated else -np.inf
     while True:
         link = links[node]
         start = link.ideal = max(arrives, floor_of(link, PUNCTUAL if punctual else EARLIEST))
@@ -37,8 +39,12 @@ def _drive_freely(speeds: Speeds, links: Records, tour: Record, punctual: bool) 
         if start > link.latest + SLACK and fault == NONE:
             fault = node
         if node == tour.last:
+            if kind.regulated and not punctual:
+                note_work(tour, kind, holds, driving, start)
             return fault
-        arrives = arrival(speeds, link.profile, period, start + link.hold, link.drive)
+        leaves = start + (link.hold + link.pause if kind.regulated else link.hold)
+        arrives = arrival(speeds, link.profile, period, leaves, link.drive)
+        holds, driving = holds + link.hold, driving + (arrives - leaves)
         node = link.next
 
 
@@ -146,31 +152,41 @@ def _time_regulated(day: Day, layout: Layout, tour: Record, priced: bool, forgiv
 
 
 @kernel
-def work_out(day: Day, layout: Layout, tour: Record, priced: bool, forgiving: bool) -> int:
-    """Returns the node at fault, or NONE. With `forgiving`, even a tour that has one is timed to its end."""
-    links = layout.links
+def work_out(day: Day, layout: Layout, tour: Record, priced: bool, forgiving: bool, rough: bool) -> int:
+    """Returns the node at fault, or NONE. With `forgiving`, even a tour that has one is timed to its end.
+
+    With `rough`, the driver's rests stay where they were. That is quicker, and now and then wrong.
+    """
+    links, kind, tour.rough = layout.links, day.kinds[tour.kind], rough
     fault = weigh(day, links, tour)
     if not forgiving and (tour.stops == 0 or fault != NONE):
         return fault if tour.stops else NONE
-    if day.kinds[tour.kind].regulated:
+    if kind.regulated and not rough:
         too_late = _time_regulated(day, layout, tour, priced, forgiving)
         return too_late if fault == NONE else fault
-    too_late = _drive_freely(day.speeds, links, tour, False)
+    too_late = _drive_freely(day.speeds, links, tour, kind, False)
     if too_late != NONE and not forgiving:
         return too_late
     _set_deadlines(day, links, tour, priced)
+    if rough:
+        span = kind.on_duty + links[tour.last].start - links[tour.first].deadline
+        if max(tour.busy, span) > kind.max_duty + SLACK:
+            return whole(tour.last)
     if priced:
         if day.lenient:
-            _drive_freely(day.speeds, links, tour, True)
+            _drive_freely(day.speeds, links, tour, kind, True)
         _price_timing(day, links, tour)
     return too_late if fault == NONE else fault
 
 
 @inlined
-def refresh(day: Day, layout: Layout, tour: Record) -> int:
+def refresh(day: Day, layout: Layout, tour: Record, rough: bool) -> int:
     """Work out everything about a tour from its sequence. Returns the node at fault, or NONE."""
-    fault = work_out(day, layout, tour, day.priced, False)
+    fault = work_out(day, layout, tour, day.priced, False, rough)
     head, kind = layout.links[tour.head], day.kinds[tour.kind]
+    tour.spare = kind.max_duty - tour.busy + SLACK if kind.regulated else np.inf
+    first = layout.links[tour.first]
+    tour.waits = max(layout.links[tour.last].ideal - first.due - first.ahead, 0.0) if day.timed else 0.0
     if not (kind.plain or kind.running) and head.start == head.earliest:
         head.start = kind.opens  # a new first trip need not wait for the goods of this one
     return fault
@@ -179,7 +195,7 @@ def refresh(day: Day, layout: Layout, tour: Record) -> int:
 @inlined
 def keeps_rules(day: Day, layout: Layout, tour: Record) -> bool:
     """The same without the price of its timing."""
-    return work_out(day, layout, tour, False, False) == NONE
+    return work_out(day, layout, tour, False, False, False) == NONE
 
 
 @inlined

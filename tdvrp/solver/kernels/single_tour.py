@@ -34,7 +34,7 @@ def trace_tour(
         find_schedule(day, layout, tour, WORST, True)
         for step in steps:
             step.window = links[step.job].window
-    fault = work_out(day, layout, tour, True, True)
+    fault = work_out(day, layout, tour, True, True, False)
     node, count, position = tour.first, 0, NONE
     while True:
         nodes[count] = links[node]
@@ -85,7 +85,7 @@ def try_solos(day: Day, layout: Layout, steps: Records, solos: Records) -> None:
             if day.allowed[day.windows[window].job, kind]:
                 steps[0].window, steps[0].kind = window, kind
                 _lay(day, layout, kind, steps)
-                solo.valid = refresh(day, layout, tour) == NONE
+                solo.valid = refresh(day, layout, tour, False) == NONE
                 solo.late, solo.early, solo.cost = tour.late, tour.early, tour.cost
             if solo.valid:
                 solo.miss = max(link.ideal - link.closes, link.opens - link.ideal, 0.0) if day.priced else 0.0

@@ -7,7 +7,6 @@ import numpy as np
 from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, SLACK, Day, Record
 from tdvrp.solver.kernels.gaps import (
-    NO_ROAD,
     keep_open,
     list_all,
     list_along_tours,
@@ -16,10 +15,11 @@ from tdvrp.solver.kernels.gaps import (
 )
 from tdvrp.solver.kernels.passage import AFTER_RELOAD, ALONE, ON_THE_WAY, timing_cost
 from tdvrp.solver.kernels.state import Search, Terms, below, uniform
-from tdvrp.solver.kernels.weighing import added_overload, is_moved
+from tdvrp.solver.kernels.weighing import added_overload, idle_cost, is_moved
 
 NEAR, WIDE, DONE = 0, 1, 2  # the gaps beside near jobs are tried first, and then the others
 BLINKS = 0.01  # the chance of overlooking a spot, which varies the outcome
+SECOND_LOOKS = 0.15  # how often a job that is about to be left out has every gap tried
 WHOLE_DAY = 400  # up to this many jobs, a wide scan takes in every gap
 
 
@@ -97,9 +97,9 @@ def _cheapest_gap(
     # The way through the depot may be the shorter, or the only one.
     detouring = day.filling or day.under_way or tally.iteration % 8 == 0
     for index in range(count):
-        node, detour = search.gaps[index], search.detours[index]
-        if day.least_rate * detour >= best.cost and detour != NO_ROAD:
+        if search.bounds[index] >= best.cost:
             continue
+        node, detour = search.gaps[index], search.detours[index]
         here = links[node]
         tour, depot = search.trial.tours[here.tour], links[here.trip]
         kind = day.kinds[tour.kind]
@@ -122,6 +122,7 @@ def _cheapest_gap(
                 )
             else:
                 cost = _reload_cost(day, search, terms, here, job, way)
+            cost += terms.refund * kind.room_rate * job.quantity
             if not cost < best.cost:
                 continue
             cost += _cost_of_rules(day, search, terms, here, window, way)
@@ -142,6 +143,7 @@ def _cheapest_vehicle(day: Day, search: Search, terms: Terms, window: int, best:
         if solo.valid and search.trial.spare[kind] > 0 and (running or tally.vehicles < terms.max_vehicles):
             cost = solo.cost + terms.late * solo.late + terms.early * solo.early
             cost += 0.0 if running else terms.vehicle
+            cost -= terms.refund * idle_cost(day.kinds[kind], job.quantity)
             if job.home != NONE and job.home_kind != kind:
                 cost += terms.move
             if cost < best.cost:
@@ -180,7 +182,9 @@ def cheapest_spot(
         if scan == WIDE and not alone:
             tally.wide_scans += 1
             tally.wide_gains += best.cost < before
-        must_look = best.after == NONE and ceiling == np.inf
+        must_look = best.after == NONE and (
+            ceiling == np.inf or (terms.absence > 0 and uniform(tally) < SECOND_LOOKS)
+        )
         scan = WIDE if scan == NEAR and (must_look or uniform(tally) < terms.wide) else DONE
     if may_open and (day.under_way or terms.vehicle < best.cost):
         for index in windows:

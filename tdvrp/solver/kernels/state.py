@@ -58,6 +58,7 @@ class Search(NamedTuple):
     unsaved: Indexes  # tours in which `best` differs from `current`
     gaps: Indexes
     detours: NDArray[np.float64]
+    bounds: NDArray[np.float64]  # the least that each gap can cost
     tally: Records
 
 
@@ -81,6 +82,7 @@ class Terms(NamedTuple):
     relief: float = 0.0  # the share of iterations that ruin around a late stop or an overloaded tour
     absence: float = 0.0  # above 0, the search insists: a job may be left out, at this much an absence
     persists: bool = False  # insisting goes on when no job is left out
+    refund: float = 0.0  # the share of the cost of empty room that is let off
 
 
 def new_search(day: Day, solos: Records, neighbours: Indexes, random: np.random.Generator) -> Search:
@@ -109,6 +111,7 @@ def new_search(day: Day, solos: Records, neighbours: Indexes, random: np.random.
         unsaved=np.zeros(slots, np.uint32),
         gaps=np.zeros(2 * nodes, np.uint32),
         detours=np.zeros(2 * nodes),
+        bounds=np.zeros(2 * nodes),
         tally=tally,
     )
 
@@ -168,4 +171,4 @@ def pool_job(search: Search, job: int) -> None:
 def weight(terms: Terms, tour: Record) -> float:
     counts = terms.vehicle * tour.vehicles + terms.late * tour.late + terms.early * tour.early
     total: float = tour.cost + counts + terms.move * tour.moved + terms.overload * tour.overload
-    return total
+    return total - terms.refund * tour.idle

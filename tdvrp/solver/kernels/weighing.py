@@ -14,6 +14,12 @@ def added_overload(kind: Record, load: float, quantity: float) -> float:
 
 
 @inlined
+def idle_cost(kind: Record, load: float) -> float:
+    cost: float = kind.room_rate * (kind.full - load) if kind.room_rate else 0.0
+    return cost
+
+
+@inlined
 def is_moved(job: Record, tour: Record) -> bool:
     return bool(job.home != NONE and (job.home != tour.home or job.home_kind != tour.kind))
 
@@ -158,7 +164,8 @@ def _weigh_trips(day: Day, links: Records, tour: Record) -> int:
         distance += link.leg
         node = link.next
     tour.stops, tour.trips, tour.moved, tour.late, tour.early = stops, trips, moved, 0, 0
-    tour.overload, tour.distance = overload, distance
+    tour.overload, tour.distance, tour.distance_rate = overload, distance, kind.distance_rate
+    tour.idle = idle_cost(kind, links[tour.head].load) if stops else 0.0
     tour.vehicles = stops > 0 and not kind.running
     if stops == 0:
         links[tour.head].room = -1.0  # a tour without stops has no gaps

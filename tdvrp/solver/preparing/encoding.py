@@ -142,12 +142,12 @@ class Encoding:
         timed = problem.rates.time > 0 or bool(
             (np.isfinite(kinds["paid"]) & (kinds["overtime_rate"] > 0)).any()
         )
-        tiny = len(jobs) <= TINY_DAY
+        tiny, allowed = len(jobs) <= TINY_DAY, self._encode_allowed()
         return Day(
             jobs,
             windows,
             kinds,
-            allowed=self._encode_allowed(),
+            allowed=allowed,
             distance=roads.distance,
             free_time=roads.free_time,
             speeds=roads.speeds,
@@ -160,6 +160,7 @@ class Encoding:
             timed=timed,
             varied=varied,
             collecting=collecting,
+            screened=bool(timed or np.isfinite(kinds["max_duty"]).any() or not allowed.all()),
             reloading=bool((kinds["max_trips"] > 1).any()),
             lenient=bool((windows["earliest"] < windows["opens"]).any()),
             under_way=under_way,

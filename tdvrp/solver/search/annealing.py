@@ -10,11 +10,16 @@ from tdvrp.solver.draft import Draft, joined, left_out, merged, tours_of, vehicl
 from tdvrp.solver.kernels.day import COST, Day, Indexes, Records
 from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.loosening import loosened, mean_load
-from tdvrp.solver.search.worker import Worker
+from tdvrp.solver.search.worker import Glimpse, Worker
 
 ROUNDS = 60
 JOBS_TO_SHARE, TOURS_TO_SHARE = 150, 6  # for each thread
 OVERLOADED_AT_FIRST = 0.3  # the share of tours; the price of overload steers it down to none
+# Temperatures, in legs. Below the first the tours hardly change, so the rest takes only a short time.
+SETTING, QUENCH_SHARE = 0.12, 0.12
+MOLTEN, WORTH_A_GLIMPSE = 1.0, 0.6
+# A plan that melts pays at first only for the room that it uses, so that its mix of vehicles can change.
+FIRST_REFUND, REFUNDS_END = 0.9, 0.6
 
 
 class Cooling(NamedTuple):
@@ -31,19 +36,35 @@ class Cooling(NamedTuple):
     overloading: bool = False
     max_vehicles: int | None = None
 
+    def temperature(self, cooled: float) -> float:
+        if not self.cold < SETTING < self.hot / 2:
+            return float(self.hot * (self.cold / self.hot) ** cooled)
+        return math.exp(np.interp(cooled, (0, 1 - QUENCH_SHARE, 1), np.log((self.hot, SETTING, self.cold))))
 
-def cool(crew: Crew, worker: Worker, cooling: Cooling, pauses: float) -> None:
+
+def cool(
+    crew: Crew, worker: Worker, cooling: Cooling, pauses: float, glimpses: list[Glimpse] | None = None
+) -> None:
     terms = crew.terms(cooling.hot)._replace(max_vehicles=cooling.max_vehicles or crew.max_vehicles)
     if cooling.overloading:
         worker.overload_price = worker.overload_price or 2 * crew.leg / mean_load(crew.day)
         vehicles = int(worker.search.trial.spare.sum() + worker.search.scores["vehicles"][0])
         terms = terms._replace(vehicle=0.0, relief=0.15, max_vehicles=vehicles)
     span = cooling.ends - cooling.begins
+    refund = FIRST_REFUND if crew.day.objective == COST and cooling.hot > MOLTEN else 0.0
     while worker.within(pauses):
         before = worker.done
         cooled = (before - cooling.begins) / span
-        temperature = terms.temperature * (cooling.cold / cooling.hot) ** cooled
-        worker.run_batch(terms._replace(temperature=temperature, overload=worker.overload_price))
+        temperature = cooling.temperature(cooled)
+        worker.run_batch(
+            terms._replace(
+                temperature=temperature * crew.leg,
+                overload=worker.overload_price,
+                refund=refund * max(1 - cooled / REFUNDS_END, 0.0),
+            )
+        )
+        if glimpses is not None and temperature < WORTH_A_GLIMPSE:
+            glimpses.append(worker.glimpse(terms))
         if cooling.overloading:
             step = min(30 * (worker.done - before) / span, 0.5)
             too_many = worker.overloaded > OVERLOADED_AT_FIRST * (1 - cooled)
@@ -95,10 +116,9 @@ def relieve(crew: Crew, draft: Draft, until: float) -> Draft:
 
 
 def _overloadable(crew: Crew) -> Day:
-    """The day with roomier vehicles and, where vehicles count, none but those of the best plan."""
+    """The day with roomier vehicles, and none but those of the best plan."""
     day = loosened(crew.day)
-    if crew.day.objective != COST:
-        day.kinds["count"] = vehicles_in(crew.day, crew.best.steps)
+    day.kinds["count"] = vehicles_in(crew.day, crew.best.steps)
     return day
 
 

@@ -1,6 +1,7 @@
 """When the budget is ample: anneal several plans, and go on from crosses between them.
 
-One long annealing settles on the first good arrangement of tours that it meets. Crosses try others.
+One long annealing settles on the first good arrangement of tours that it meets. Crosses try others,
+and now and then a plan is put together from the best tours of them all.
 """
 
 import math
@@ -13,14 +14,17 @@ from tdvrp.solver.kernels.day import COST, NONE, SAME_TRIP, Indexes, Records
 from tdvrp.solver.search.annealing import Cooling, cool
 from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.insisting import prepare, press
-from tdvrp.solver.search.worker import Worker
+from tdvrp.solver.search.stock import Stock
+from tdvrp.solver.search.worker import Glimpse, Worker
 
 FOUNDING = 0.35  # the founders' share of the iterations
 LARGEST_POPULATION, SURVIVORS = 24, 3
 CROWDING = 2.5  # more time goes partly to more founders, and partly to better ones
-FOUNDER_HEAT, CHILD_HEAT, COOL = 3.0, 0.9, 0.05
+FOUNDER_HEAT, CHILD_HEAT, CHOICE_HEAT, COOL = 3.0, 0.9, 0.3, 0.05
+CHOICES, CHOOSING = 6, 0.03  # how often tours are chosen from the stock, and the budget's share for each time
 FOUNDER_EFFORT, CHILD_EFFORT = 100, 40  # iterations for each job, at the least
 REGION = 120  # a child is annealed around its graft, in tours with about so many jobs
+TIES = 15
 FLEET_STEPS = (-1, 0, 0, 0, 1)  # under `cost`, a founder's vehicles against the best plan's
 TWINS_DIFFER_BY = 0.1  # of their legs
 
@@ -29,6 +33,12 @@ class Member(NamedTuple):
     rank: tuple[float, ...]
     draft: Draft
     before: Records  # the job that precedes each job
+
+
+class Child(NamedTuple):
+    draft: Draft
+    glimpse: Glimpse
+    on_the_way: list[Glimpse]
 
 
 def population_size(crew: Crew, iterations: float) -> int:
@@ -44,9 +54,10 @@ def breed(crew: Crew, iterations: float, until: float) -> None:
     founding = (1 - crew.done) * FOUNDING / generations
     raising = max(CHILD_EFFORT * min(len(served), REGION) / iterations, 1 / 600) * (1 - crew.done)
     founded = crew.done + founding * generations
-    population = [_member(crew, crew.best)]
+    population, stock = [_member(crew, crew.best)], Stock(crew, served)
+    choices_due = np.linspace(founded, until - CHOOSING - 2 * raising, CHOICES).tolist()
 
-    def found(worker: Worker) -> Draft | None:
+    def found(worker: Worker) -> Child | None:
         vehicles, max_vehicles = crew.best.score.vehicles, None
         if crew.day.objective == COST:
             step = int(worker.random.choice(FLEET_STEPS))
@@ -56,7 +67,7 @@ def breed(crew: Crew, iterations: float, until: float) -> None:
         cooling = Cooling(worker.done, worker.done + founding, FOUNDER_HEAT, COOL, max_vehicles=max_vehicles)
         return _raise(crew, worker, joined([]), joined([]), served, vehicles, cooling)
 
-    def cross(worker: Worker) -> Draft | None:
+    def cross(worker: Worker) -> Child | None:
         one, other = (population[index].draft for index in worker.random.choice(len(population), 2, False))
         region, rest = _crossed(crew, worker, one, other)
         vehicles = one.score.vehicles if crew.day.objective == COST else crew.best.score.vehicles
@@ -64,11 +75,22 @@ def breed(crew: Crew, iterations: float, until: float) -> None:
         cooling = Cooling(worker.done, worker.done + raising, CHILD_HEAT, COOL)
         return _raise(crew, worker, region, rest, members, vehicles, cooling)
 
+    def choose(worker: Worker) -> Child | None:
+        steps = stock.better_plan(worker, worker.done + CHOOSING)
+        if steps is None:
+            return None
+        cooling = Cooling(worker.done, worker.done + raising, CHOICE_HEAT, COOL)
+        return _raise(crew, worker, steps, joined([]), served, len(served), cooling)
+
     while crew.within(until):
-        for child in crew.each(found if generations > 0 or len(population) < 2 else cross):
-            if child:
-                crew.consider(child)
-                _admit(population, _member(crew, child), size)
+        way = found if generations > 0 or len(population) < 2 else cross
+        if way is cross and choices_due and crew.done >= choices_due[0]:
+            way, choices_due = choose, choices_due[1:]
+            stock.sort()
+        for child in filter(None, crew.each(way)):
+            stock.add(child.glimpse, child.on_the_way)
+            crew.consider(child.draft)
+            _admit(population, _member(crew, child.draft), size)
         generations -= 1
         # The weakest drop out as the end nears, so that the effort goes to plans that can still win.
         population.sort(key=lambda member: member.rank)
@@ -83,7 +105,7 @@ def _raise(
     members: Indexes,
     vehicles: int,
     cooling: Cooling,
-) -> Draft | None:
+) -> Child | None:
     """Place the members, leaving the `rest` of the plan alone, and anneal. None if they do not fit."""
     taken = vehicles_in(crew.day, rest)
     free = crew.day.kinds["count"] - taken
@@ -92,8 +114,10 @@ def _raise(
         return None
     worker.load(crew.day, worker.current.steps, members, free)
     ends = min(max(cooling.ends, worker.done + (cooling.ends - cooling.begins) / 2), 1.0)
-    cool(crew, worker, cooling._replace(begins=worker.done, ends=ends), ends)
-    return worker.load(crew.day, joined([rest, worker.best.steps]), crew.jobs)
+    on_the_way: list[Glimpse] = []
+    cool(crew, worker, cooling._replace(begins=worker.done, ends=ends), ends, on_the_way)
+    draft = worker.load(crew.day, joined([rest, worker.best.steps]), crew.jobs)
+    return Child(draft, worker.glimpse(crew.terms(0.0)), on_the_way)
 
 
 def _crossed(crew: Crew, worker: Worker, one: Draft, other: Draft) -> tuple[Records, Records]:
@@ -103,11 +127,19 @@ def _crossed(crew: Crew, worker: Worker, one: Draft, other: Draft) -> tuple[Reco
     """
     day, own, foreign = crew.day, tours_of(one.steps), tours_of(other.steps)
     nearness = day.free_time[worker.random.choice(day.jobs["site"]), day.jobs["site"]]
-    foreign.sort(key=lambda tour: nearness[tour["job"]].min())
+    first = min(foreign, key=lambda tour: nearness[tour["job"]].min())
+    ties = _ties(worker, first)
+    foreign.sort(key=lambda tour: (tour is not first, -ties[tour["job"]].mean()))
     most = max(int(len(foreign) * min(REGION / len(other.steps), 1) / 2), 1)
     graft = joined(foreign[: (count := worker.random.integers(1, most + 1))])
     grafted = np.isin(crew.jobs, graft["job"])
-    own.sort(key=lambda tour: (-grafted[tour["job"]].mean(), nearness[tour["job"]].min()))
+    ties = _ties(worker, graft)
+    own.sort(
+        key=lambda tour: (
+            -grafted[tour["job"]].mean(),
+            -ties[tour["job"]].mean() * worker.random.uniform(1, 2),
+        )
+    )
     spare = day.kinds["count"] - vehicles_in(day, graft)
     region, rest, size = [], [], len(graft)
     for tour in own[count:]:
@@ -120,6 +152,12 @@ def _crossed(crew: Crew, worker: Worker, one: Draft, other: Draft) -> tuple[Reco
         else:
             rest.append(tour)
     return joined([graft, only(joined(region), crew.jobs[~grafted])]), joined(rest)
+
+
+def _ties(worker: Worker, steps: Records) -> Records:
+    """For each job, how many of these have it among their nearest."""
+    neighbours = worker.search.neighbours
+    return np.bincount(neighbours[steps["job"], :TIES].ravel(), minlength=len(neighbours))
 
 
 def _member(crew: Crew, draft: Draft) -> Member:

@@ -12,18 +12,17 @@ from tdvrp.solver.search.annealing import Cooling, anneal_rounds, relieve
 from tdvrp.solver.search.breeding import breed, population_size
 from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.insisting import insist
-from tdvrp.solver.search.loosening import MOSTLY, full_share
 from tdvrp.solver.search.punctuality import drop_late_stops, narrowed
 from tdvrp.solver.search.shrinking import least_vehicles, one_tour_fewer, shrink_in_parts
 
 # The share of the budget by which each phase has ended, at the latest.
-SERVED, IN_PARTS, SHRUNK, PUNCTUAL, BRED = 0.3, 0.55, 0.65, 0.94, 0.95
+SERVED, IN_PARTS, SHRUNK, PUNCTUAL, BRED = 0.3, 0.55, 0.65, 0.94, 0.98
 FIRST_PATIENCE, PATIENCE = 0.02, 0.3
 PATIENCE_FOR_MONEY, DEAR_VEHICLE = 0.1, 3.0  # where a vehicle costs more than so many legs
-HOT, WARM, COLD = 1.5, 0.3, 0.03  # temperatures, in legs
+HOT, WARM, COLD = 2.0, 0.3, 0.03  # temperatures, in legs
 STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
 FULL = 0.95  # trips this full, on average, leave too little room to anneal in
-FEWEST_FOUNDERS, FEWEST_WHEN_FULL = 4, 8  # with fewer, one long annealing beats breeding
+FEWEST_FOUNDERS, FEWEST_WHEN_FULL = 6, 8  # with fewer, one long annealing beats breeding
 
 
 def improve(
@@ -159,9 +158,7 @@ def _cut_cost(crew: Crew, start: Draft) -> None:
         breed(crew, ahead, BRED)
         _anneal(crew, crew.best, 1.0, WARM)
     elif _is_full(crew.day, start):
-        _anneal(
-            crew, _anneal_overloading(crew, start if crew.day.objective == COST else crew.best), 1.0, WARM
-        )
+        _anneal(crew, _anneal_overloading(crew, crew.best), 1.0, WARM)
     else:
         _anneal(crew, start, 1.0, HOT)
 
@@ -174,14 +171,14 @@ def _anneal_overloading(crew: Crew, start: Draft) -> Draft:
 
     overloaded = anneal_rounds(crew, start, Cooling(crew.done, after(0.7), HOT, 0.1, overloading=True))
     steps, served = relieve(crew, overloaded, after(0.3)).steps, np.sort(overloaded.steps["job"])
-    vehicles = crew.max_vehicles if crew.day.objective == COST else crew.best.score.vehicles
-    valid = insist(crew, crew.day, steps, served, vehicles, after(0.6), PATIENCE)
+    valid = insist(crew, crew.day, steps, served, crew.best.score.vehicles, after(0.6), PATIENCE)
     return valid if len(valid.steps) == len(served) else crew.best
 
 
 def _is_full(day: Day, draft: Draft) -> bool:
+    """Under `cost` never, since the search may take another vehicle."""
+    if day.objective == COST:
+        return False
     room = day.kinds["capacity"][draft.steps["kind"][draft.steps["way"] != SAME_TRIP]].sum()
     jobs = day.jobs[draft.steps["job"]]
-    if day.objective == COST and full_share(day, draft) > MOSTLY:
-        return True
     return bool(max(jobs["quantity"].sum(), jobs["collect"].sum()) > FULL * room)

@@ -17,8 +17,8 @@ HOT, COOL = 0.5, 0.15
 # First and last, in legs. After overloading the price starts lower, so as not to spoil what that found.
 ABSENCE, GENTLE_ABSENCE = (0.1, 0.5), (0.02, 0.5)
 LENIENCE = 0.03
-FEW_LATE, EFFORT_TO_LOOSEN, LOOSE_SHARE = 3, 300, 0.45
-LOOSE_HEAT, LOOSE_LATE, LOOSE_OVERLOAD = (2.0, 0.5), (0.5, 2.0), (4.0, 40.0)  # first and last, in legs
+FEW_LATE, EFFORT_TO_LOOSEN, LOOSE_SHARE = 3, 300, 0.6
+LOOSE_HEAT, LOOSE_LATE, LOOSE_OVERLOAD = (3.0, 1.0), (0.5, 2.0), (15.0, 100.0)  # first and last, in legs
 REMOVALS = 7.0
 RELIEF = 0.2  # the share of iterations spent around a late stop
 PATIENCE = 0.06  # the share of the budget after which a thread that still lacks a job goes back to its best

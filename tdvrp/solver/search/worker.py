@@ -2,19 +2,27 @@
 
 import math
 import time
+from typing import NamedTuple
 
 import numpy as np
 
 from tdvrp.solver.budget import Budget
 from tdvrp.solver.draft import Draft, vehicles_in
 from tdvrp.solver.kernels.anneal import anneal, load, read_steps
-from tdvrp.solver.kernels.day import NEW_TOUR, STEP, Day, Indexes, Records, Score, blank
+from tdvrp.solver.kernels.day import NEW_TOUR, STEP, Day, Figures, Indexes, Records, Score, blank
 from tdvrp.solver.kernels.layout import Layout
 from tdvrp.solver.kernels.state import BEST, CURRENT, Search, Terms
 
 BATCH_SECONDS = 0.003
 WIDE_WORTH, LEAST_WIDE, WIDE_MEMORY = 200.0, 0.003, 2000
 FEWEST_BATCHES, LARGEST_BATCH = 400, 200  # the latter under a budget of iterations
+
+
+class Glimpse(NamedTuple):
+    """A plan that the search has passed through."""
+
+    steps: Records
+    weights: Figures  # of its tours
 
 
 class Worker:
@@ -62,6 +70,11 @@ class Worker:
         tours = self.search.current.tours
         return np.count_nonzero(tours["overload"]) / max(int(np.count_nonzero(tours["stops"])), 1)
 
+    def glimpse(self, terms: Terms) -> Glimpse:
+        tours = self.search.current.tours[: self.search.tally["slots"][0]]
+        weights = tours["cost"] + terms.late * tours["late"] + terms.early * tours["early"]
+        return Glimpse(self.current.steps, weights[tours["stops"] > 0])
+
     def within(self, until: float) -> bool:
         return self.done < until and not self._budget.spent
 
@@ -69,12 +82,16 @@ class Worker:
         started = time.perf_counter()
         count = anneal(self.day, self.search, terms._replace(wide=self._wide_share()), self._batch)
         self.iterations += count
+        self.spend(count)
+        if self._limit is None and count == self._batch:
+            aim = min(BATCH_SECONDS, self._budget.seconds / FEWEST_BATCHES)
+            self._batch = math.ceil(count * min(aim / max(time.perf_counter() - started, 1e-6), 2.0))
+
+    def spend(self, count: int) -> None:
+        """Move on by work that is worth so many iterations, or else by the clock."""
         by_time = (self._budget.used - self._began) / max(1 - self._began, 1e-9)
         if self._limit is None:
             self.done = by_time
-            if count == self._batch:
-                aim = min(BATCH_SECONDS, self._budget.seconds / FEWEST_BATCHES)
-                self._batch = math.ceil(count * min(aim / max(time.perf_counter() - started, 1e-6), 2.0))
         else:
             # Runs repeat exactly, unless time is so short that the search has to cool by the clock.
             self.done = max(self.done + max(count, 1) / max(self._limit, 1), 2 * by_time - 1)
