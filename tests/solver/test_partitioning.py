@@ -43,7 +43,9 @@ def every_choice(tours, fleet, left=frozenset(range(JOBS)), taken=()):
 def choices_offered(tours, fleet, to_beat, accepting=True):
     jobs, kinds, weights = zip(*tours, strict=True)
     ends = np.cumsum([0, *map(len, jobs)])
-    pieces = Pieces(np.array([job for each in jobs for job in each]), ends, np.array(kinds), np.array(weights))
+    pieces = Pieces(
+        np.array([job for each in jobs for job in each]), ends, np.array(kinds), np.array(weights)
+    )
     search, offered = Partitioning(pieces, JOBS, np.array(fleet), to_beat, np.random.default_rng(0)), []
     while not search.settled:
         _, chosen = search.step()

@@ -145,6 +145,7 @@ class Day(NamedTuple):
     collecting: bool
     screened: bool  # whether duty or the kind of vehicle rules out many gaps
     reloading: bool  # whether some kind may make several trips
+    windowless: bool  # whether every stop may start at any time of the day
     lenient: bool  # whether some stop may start before its window
     under_way: bool  # whether some kind is running
     nowhere: int  # the site at which an open route ends, no way from any other

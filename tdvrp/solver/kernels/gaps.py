@@ -43,8 +43,10 @@ def list_open_near(day: Day, search: Search, window: Record, near: int) -> int:
     for rank in range(near, 0, -1):
         link = links[neighbours[np.uint64(rank)]]
         has_room = (link.tour != NONE) & (links[link.trip].room >= quantity)
-        after = (link.start <= latest) & (links[link.next].deadline >= earliest)
-        before = (links[link.previous].start <= latest) & (link.deadline >= earliest)
+        after = before = True
+        if not day.windowless:
+            after = (link.start <= latest) & (links[link.next].deadline >= earliest)
+            before = (links[link.previous].start <= latest) & (link.deadline >= earliest)
         afters, befores = 2 * afters + (has_room & after), 2 * befores + (has_room & before)
     # A gap between two neighbours is listed once.
     while afters:
@@ -106,38 +108,42 @@ def keep_open(day: Day, search: Search, window: Record, count: int) -> int:
 
 
 @inlined
+def _look_up(day: Day, search: Search, site: int, count: int) -> None:
+    """Most of these reads miss the cache. In a loop of their own, many are under way at once."""
+    links, distances, times = search.trial.links, day.distance[site], day.free_time[site]
+    for index in range(count):
+        here, way = links[search.gaps[np.uint64(index)]], search.ways[np.uint64(index)]
+        onward = links[here.next].site
+        if day.symmetric:
+            inward, way.inward = distances[here.site], times[here.site]
+        else:
+            inward, way.inward = day.distance[here.site, site], day.free_time[here.site, site]
+        way.onward, way.detour = times[onward], min(inward + distances[onward] - here.leg, NO_ROAD)
+
+
+@inlined
 def _measure(day: Day, search: Search, window: Record, count: int, screening: bool) -> float:
     links, gaps, job = search.trial.links, search.gaps, day.jobs[window.job]
-    site, pace = job.site, 0.0 if day.filling else day.speeds.least_pace
+    pace = 0.0 if day.filling else day.speeds.least_pace
     # Beside another order of its customer, the visit's time may be paid already.
     shared = job.visit if job.has_company else 0.0
     service, earliest, latest = job.service + job.visit - shared, window.earliest, window.latest + QUICK_SLACK
-    distances, times, allowed, least = (
-        day.distance[site],
-        day.free_time[site],
-        day.allowed[window.job],
-        np.inf,
-    )
+    allowed, least = day.allowed[window.job], np.inf
     for index in range(count):
-        here = links[gaps[np.uint64(index)]]
-        there = links[here.next]
-        if day.symmetric:
-            inward, drive = distances[here.site], times[here.site]
-        else:
-            inward, drive = day.distance[here.site, site], day.free_time[here.site, site]
+        here, way = links[gaps[np.uint64(index)]], search.ways[np.uint64(index)]
+        there, drive, onward, detour = links[here.next], way.inward, way.onward, way.detour
         arrives = here.start + here.hold - shared + pace * drive
-        resumes = max(arrives, earliest) + service + pace * times[there.site]
+        resumes = max(arrives, earliest) + service + pace * onward
         fails = max(arrives - latest, resumes - there.deadline - QUICK_SLACK) > 0
-        detour = search.detours[np.uint64(index)] = min(inward + distances[there.site] - here.leg, NO_ROAD)
         bound = day.least_rate * detour
         if screening:
             tour = search.trial.tours[np.uint32(here.tour)]
-            added = service + pace * (drive + times[there.site] - here.drive)
+            added = service + pace * (drive + onward - here.drive)
             bound = tour.distance_rate * detour + day.time_rate * max(added - tour.waits, 0.0)
             fails |= (added > tour.spare) | (not allowed[tour.kind])
         # Where no road leads there, the way through the depot is still to be tried.
         bound = -np.inf if detour == NO_ROAD else bound
-        search.bounds[np.uint64(index)] = bound = np.inf if fails else bound
+        way.bound = bound = np.inf if fails else bound
         least = min(least, bound)
     return least
 
@@ -148,7 +154,8 @@ def measure_detours(day: Day, search: Search, window: Record, count: int) -> boo
 
     The most promising is put first. Returns whether there is any.
     """
-    gaps, detours, bounds = search.gaps, search.detours, search.bounds
+    gaps, ways = search.gaps, search.ways
+    _look_up(day, search, day.jobs[window.job].site, count)
     # Called twice over, so that the compiler makes a loop for each case.
     if day.screened and not (day.filling or day.exacting):
         least = _measure(day, search, window, count, True)
@@ -157,8 +164,9 @@ def measure_detours(day: Day, search: Search, window: Record, count: int) -> boo
     if least == np.inf:
         return False
     index = 0
-    while bounds[index] != least:
+    while ways[index].bound != least:
         index += 1
-    gaps[0], gaps[index], bounds[0], bounds[index] = gaps[index], gaps[0], least, bounds[0]
-    detours[0], detours[index] = detours[index], detours[0]
+    first, best = ways[0], ways[index]
+    gaps[0], gaps[index] = gaps[index], gaps[0]
+    first.bound, best.bound, first.detour, best.detour = least, first.bound, best.detour, first.detour
     return True

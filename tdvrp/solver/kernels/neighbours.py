@@ -5,6 +5,7 @@ import numpy as np
 from tdvrp.solver.kernels.compiler import entry, inlined
 from tdvrp.solver.kernels.day import Day, Indexes, Records
 
+READY = 3.0
 WAITING = 0.5  # what time between two windows counts, against driving
 STRANGERS = 10.0  # how many times as far a job seems if no vehicle may carry both
 
@@ -37,6 +38,13 @@ def find_neighbours(day: Day, keys: Records, neighbours: Indexes, first: int, en
                 opens - day.windows[there.end_window - 1].latest - there.service - there.visit,
             )
             key = (key + WAITING * max(apart - key, 0.0)) * _strangeness(day, job, other)
+            key *= (
+                READY
+                if max(there.ready - closes, here.ready - day.windows[there.end_window - 1].latest)
+                + day.free_time[0, here.site]
+                > 0
+                else 1.0
+            )
             key = -np.inf if other == job else key
             if count == size and not key < keys[size - 1]:
                 continue

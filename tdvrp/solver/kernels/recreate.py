@@ -74,7 +74,7 @@ def _start_tour(day: Day, search: Search, kind: int, job: Record) -> int:
 
 
 @inlined
-def _place_simply(day: Day, search: Search, tour: Record, node: int) -> None:
+def _place_simply(day: Day, search: Search, tour: Record, node: int, hasty: bool) -> None:
     """Update a tour for which the quick tests are exact, without a full refresh."""
     links, job, kind = search.trial.links, day.jobs[node], day.kinds[tour.kind]
     link = links[node]
@@ -94,7 +94,16 @@ def _place_simply(day: Day, search: Search, tour: Record, node: int) -> None:
             later = links[later].next
     tour.stops += 1
     tour.moved += is_moved(job, tour)
-    retime_around(day.speeds, links, tour, node)
+    if hasty and day.windowless and links[tour.tail].start < (kind.opens + kind.ends) / 2:
+        # With half the day to spare, times need only keep their order until the trial is accepted.
+        after, tour.rough = links[link.next], True
+        link.start, link.period, link.deadline = (
+            (before.start + after.start) / 2,
+            before.period,
+            after.deadline,
+        )
+    else:
+        retime_around(day.speeds, links, tour, node)
 
 
 @inlined
@@ -110,18 +119,18 @@ def _place(day: Day, search: Search, terms: Terms, spot: Spot) -> float:
     links[node].pause = 0.0
     link_after(day, links, after, node)
     kind = day.kinds[tour.kind]
+    # An absent job is offered again and again, and would spoil each trial if it only seemed to fit.
+    hasty = search.job_marks[node].absent_at == NONE and not day.exacting
     if spot.way == ON_THE_WAY and kind.plain and not day.priced:
         tour.cost += kind.distance_rate * (links[after].leg + links[node].leg - replaced_leg)
-        _place_simply(day, search, tour, node)
+        _place_simply(day, search, tour, node, hasty)
         return weight(terms, tour) - before
     reload = NONE
     if spot.way != ON_THE_WAY and spot.way != ALONE:
         reload = free_reload(day, search)
         links[reload].pause = 0.0
         link_after(day, links, after if spot.way == AFTER_RELOAD else node, reload)
-    # An absent job is offered again and again, and would spoil each trial if it only seemed to fit.
-    rough = kind.regulated and tour.stops > SHORT_TOUR and search.job_marks[node].absent_at == NONE
-    rough = rough and not day.exacting
+    rough = hasty and kind.regulated and tour.stops > SHORT_TOUR
     if refresh(day, search.trial, tour, rough) == NONE:
         if reload != NONE:
             handle(search, reload)

@@ -97,9 +97,9 @@ def _cheapest_gap(
     # The way through the depot may be the shorter, or the only one.
     detouring = day.filling or day.under_way or tally.iteration % 8 == 0
     for index in range(count):
-        if search.bounds[index] >= best.cost:
+        if search.ways[index].bound >= best.cost:
             continue
-        node, detour = search.gaps[index], search.detours[index]
+        node, detour = search.gaps[index], search.ways[index].detour
         here = links[node]
         tour, depot = search.trial.tours[here.tour], links[here.trip]
         kind = day.kinds[tour.kind]

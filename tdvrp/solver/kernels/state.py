@@ -15,6 +15,12 @@ JOB_MARK = record(
 )
 TOUR_MARK = record(touched_in="i8", seen_in="i8", ruined_in="i8", unsaved="?")
 POOLED = record(job="u4", key="f8")
+WAY = record(
+    detour="f8",
+    inward="f8",  # free-flow time to the job
+    onward="f8",
+    bound="f8",  # the least that it can cost
+)
 TALLY = record(
     random="u8",
     iteration="i8",
@@ -57,8 +63,7 @@ class Search(NamedTuple):
     touched: Indexes
     unsaved: Indexes  # tours in which `best` differs from `current`
     gaps: Indexes
-    detours: NDArray[np.float64]
-    bounds: NDArray[np.float64]  # the least that each gap can cost
+    ways: Records  # by way of the job, for each of the gaps
     tally: Records
 
 
@@ -110,8 +115,7 @@ def new_search(day: Day, solos: Records, neighbours: Indexes, random: np.random.
         touched=np.zeros(slots, np.uint32),
         unsaved=np.zeros(slots, np.uint32),
         gaps=np.zeros(2 * nodes, np.uint32),
-        detours=np.zeros(2 * nodes),
-        bounds=np.zeros(2 * nodes),
+        ways=blank(2 * nodes, WAY),
         tally=tally,
     )
 

@@ -162,6 +162,7 @@ class Encoding:
             collecting=collecting,
             screened=bool(timed or np.isfinite(kinds["max_duty"]).any() or not allowed.all()),
             reloading=bool((kinds["max_trips"] > 1).any()),
+            windowless=not any(self.windows),
             lenient=bool((windows["earliest"] < windows["opens"]).any()),
             under_way=under_way,
             nowhere=roads.nowhere,

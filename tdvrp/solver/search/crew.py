@@ -13,6 +13,7 @@ from tdvrp.solver.kernels.anneal import anneal
 from tdvrp.solver.kernels.day import COST, FLEET, NONE, PUNCTUALITY, SAME_TRIP, Day, Indexes, Records
 from tdvrp.solver.kernels.neighbours import find_neighbours
 from tdvrp.solver.kernels.state import Terms, new_search
+from tdvrp.solver.search.packing import trips_stand_alone, without_reloads
 from tdvrp.solver.search.worker import Worker
 
 NEIGHBOURS = 100
@@ -46,8 +47,9 @@ class Crew:
         self.max_vehicles = len(day.jobs) if max_vehicles is None else max_vehicles
         self.replanning = bool((day.jobs["home"] != NONE).any())
         neighbours = _neighbours(day, spread)
+        roomiest = without_reloads(day) if trips_stand_alone(day) else day
         self.workers = [
-            Worker(day, new_search(day, solos, neighbours, random), random, options.iterations, budget)
+            Worker(day, new_search(roomiest, solos, neighbours, random), random, options.iterations, budget)
             for random in np.random.default_rng(options.seed).spawn(options.threads or budget.threads)
         ]
         self.random = self.workers[0].random

@@ -22,8 +22,22 @@ class _Trip(NamedTuple):
 
 def trips_stand_alone(day: Day) -> bool:
     """Whether vehicles reload, and a plan weighs the same whichever of them makes which trip."""
-    extras = day.priced or day.varied or day.kinds["fixed_cost"].any()
+    extras = day.priced or day.varied or day.kinds["fixed_cost"].any() or day.kinds["regulated"].any()
     return day.reloading and day.objective == COST and not extras
+
+
+def without_reloads(day: Day) -> Day:
+    """The day with a vehicle for each trip, so that no trip has to wait for another."""
+    kinds = day.kinds.copy()
+    kinds["count"], kinds["max_trips"] = len(day.jobs) * (kinds["count"] > 0), 1
+    return day._replace(kinds=kinds, reloading=False)
+
+
+def unpacked(steps: Records) -> Records:
+    """Each trip as a tour of its own."""
+    steps = steps.copy()
+    steps["way"][steps["way"] == NEW_TRIP] = NEW_TOUR
+    return steps
 
 
 def trip_costs(day: Day, steps: Records) -> Figures:
@@ -55,11 +69,13 @@ def _in_turn(day: Day, trips: list[_Trip]) -> Records:
     counts = np.minimum(day.kinds["count"], len(trips))
     kinds = np.repeat(np.arange(len(counts)), counts)
     free, tours = day.kinds["opens"][kinds], [joined([]) for _ in kinds]
+    trips_left = day.kinds["max_trips"][kinds]
     for trip in trips:
-        able = (kinds == trip.steps["kind"][0]) & (free <= trip.loads_by)
+        able = (kinds == trip.steps["kind"][0]) & (free <= trip.loads_by) & (trips_left > 0)
         if able.any():
             ends = np.where(able, np.maximum(free + trip.work, trip.returns), np.inf)
             vehicle = np.lexsort((-free, ends))[0]
+            trips_left[vehicle] -= 1
             steps = trip.steps.copy()
             steps["way"][0] = NEW_TRIP if len(tours[vehicle]) else NEW_TOUR
             free[vehicle], tours[vehicle] = ends[vehicle], joined([tours[vehicle], steps])

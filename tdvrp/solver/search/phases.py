@@ -22,7 +22,12 @@ PATIENCE_FOR_MONEY, DEAR_VEHICLE = 0.1, 3.0  # where a vehicle costs more than s
 HOT, WARM, COLD = 2.0, 0.3, 0.03  # temperatures, in legs
 STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
 FULL = 0.95  # trips this full, on average, leave too little room to anneal in
-FEWEST_FOUNDERS, FEWEST_WHEN_FULL = 6, 8  # with fewer, one long annealing beats breeding
+SHORT_TRIP = 8  # stops
+FEWEST_FOUNDERS, FEWEST_WHEN_SHORT, FEWEST_WHEN_FULL = (
+    6,
+    3,
+    8,
+)  # with fewer, one long annealing beats breeding
 
 
 def improve(
@@ -154,7 +159,7 @@ def _cut_cost(crew: Crew, start: Draft) -> None:
         or not len(start.steps)
     ):
         _anneal(crew, crew.best, 1.0, HOT)
-    elif population_size(crew, ahead) >= (FEWEST_WHEN_FULL if _is_full(crew.day, start) else FEWEST_FOUNDERS):
+    elif population_size(crew, ahead) >= _fewest_founders(crew.day, start):
         breed(crew, ahead, BRED)
         _anneal(crew, crew.best, 1.0, WARM)
     elif _is_full(crew.day, start):
@@ -173,6 +178,14 @@ def _anneal_overloading(crew: Crew, start: Draft) -> Draft:
     steps, served = relieve(crew, overloaded, after(0.3)).steps, np.sort(overloaded.steps["job"])
     valid = insist(crew, crew.day, steps, served, crew.best.score.vehicles, after(0.6), PATIENCE)
     return valid if len(valid.steps) == len(served) else crew.best
+
+
+def _fewest_founders(day: Day, draft: Draft) -> int:
+    """Short trips of different plans fit together more often than long ones."""
+    if _is_full(day, draft):
+        return FEWEST_WHEN_FULL
+    trips = np.count_nonzero(draft.steps["way"] != SAME_TRIP)
+    return FEWEST_WHEN_SHORT if len(draft.steps) <= SHORT_TRIP * trips else FEWEST_FOUNDERS
 
 
 def _is_full(day: Day, draft: Draft) -> bool:
