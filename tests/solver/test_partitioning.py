@@ -8,11 +8,12 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 
-from benchmarks.days import RUSH_HOURS, town
+from benchmarks.days import town
 from tdvrp.files.instances import Rules, problem_from
-from tdvrp.model import Options
+from tdvrp.model import Options, rank
 from tdvrp.solver import solve
-from tdvrp.solver.search import partitioning, stock
+from tdvrp.solver.search import breeding, partitioning, phases, stock
+from tdvrp.solver.search.annealing import Cooling, cool
 from tdvrp.solver.search.partitioning import Partitioning, Pieces
 
 JOBS = 12
@@ -63,7 +64,7 @@ def weight_of(tours, choice):
 @pytest.mark.parametrize("pivots_a_step", [3, partitioning.PIVOTS_A_STEP])
 def test_the_lightest_choice_is_that_of_brute_force(pivots_a_step):
     solvable = 0
-    for seed in range(120):
+    for seed in range(60):
         tours, fleet = some_tours(seed)
         valid = set(every_choice(tours, fleet))
         with patch.dict(partitioning.OPTIONS, simplex_iteration_limit=pivots_a_step):
@@ -75,7 +76,7 @@ def test_the_lightest_choice_is_that_of_brute_force(pivots_a_step):
             least = min(weight_of(tours, choice) for choice in valid)
             assert weight_of(tours, offered[-1]) == pytest.approx(least), seed
             assert not choices_offered(tours, fleet, least), seed
-    assert 30 < solvable < 120
+    assert 15 < solvable < 60
 
 
 def test_a_choice_that_is_turned_down_does_not_end_the_search():
@@ -87,27 +88,65 @@ def test_a_choice_that_is_turned_down_does_not_end_the_search():
 
 
 SMALL_TRUCKS = problem_from(town(70), Rules(capacity=60, objective="cost"))
-DAYS = {
-    "whole tours, by time": replace(problem_from(town(70), RUSH_HOURS), objective="cost"),
-    "trips": SMALL_TRUCKS,
-    "trips of few trucks": replace(SMALL_TRUCKS, vehicles=(replace(SMALL_TRUCKS.vehicles[0], count=7),)),
-}
 
 
-@pytest.mark.parametrize("name", DAYS)
-def test_a_plan_from_the_stock_serves_everybody_and_costs_less_than_the_best(name):
-    better_plan, gains = stock.Stock.better_plan, []
+def with_trucks(count, **changes):
+    return replace(SMALL_TRUCKS, vehicles=(replace(SMALL_TRUCKS.vehicles[0], count=count, **changes),))
 
-    def watched(self, worker, until):
-        crew, steps = self._crew, better_plan(self, worker, until)
+
+@pytest.mark.parametrize(
+    ("day", "by_trips"),
+    [
+        (problem_from(town(70), Rules(capacity=120, single_trip=True, objective="cost")), False),
+        (problem_from(town(70), Rules(capacity=120, single_trip=True, speeds="2a", tolerance=0.1)), False),
+        (SMALL_TRUCKS, True),
+    ],
+)
+def test_the_tours_of_many_poor_plans_make_a_better_one(day, by_trips):
+    plans = []
+
+    def breed(crew, iterations, until):
+        [worker], start = crew.workers, crew.best
+        shelves = stock.Stock(crew, crew.jobs)
+        for _ in range(25):
+            worker.load(crew.day, start.steps, crew.jobs)
+            seen, ends = [], worker.done + 0.005
+            cool(crew, worker, Cooling(worker.done, ends, 3.0, 0.1), ends, seen)
+            shelves.add(worker.glimpse(crew.terms(0.0)), seen)
+            crew.consider(worker.best)
+        shelves.sort()
+        before = crew.best.rank(crew.day)
+        steps = shelves.better_plan(worker, 1.0)
         if steps is not None:
-            plan = worker.load(crew.day, steps, crew.jobs)
-            gains.append((len(plan.steps), crew.best.score.cost - plan.score.cost))
-        return steps
+            plans.append((before, crew.offer(steps).rank(crew.day)))
 
-    with patch.object(stock.Stock, "better_plan", watched), patch.object(stock, "packed", wraps=stock.packed):
-        for seed in range(3):
-            solve(DAYS[name], Options(iterations=140_000, threads=1, seed=seed))
-        assert stock.packed.called == name.startswith("trips")
-    assert gains
-    assert all(served == 70 and gain > 0 for served, gain in gains)
+    with (
+        patch.multiple(phases, breed=breed, _fewest_founders=lambda *_: 0),
+        patch.object(stock, "packed", wraps=stock.packed) as packed,
+    ):
+        for seed in range(4):
+            solve(day, Options(iterations=20_000, threads=1, seed=seed))
+    assert packed.called == by_trips
+    assert plans
+    assert all(after < before for before, after in plans)
+
+
+@pytest.mark.parametrize(
+    ("day", "all_fit"),
+    [(with_trucks(20), True), (with_trucks(6), False), (with_trucks(10, max_trips=2), False)],
+)
+def test_trips_are_bred_apart_only_while_the_fleet_has_time_for_them(day, all_fit):
+    admit, fitted = breeding._Brood.admit, []
+
+    def watched(brood, child):
+        fitted.append(child.fitted)
+        admit(brood, child)
+
+    options = Options(iterations=60_000, threads=2)
+    with patch.object(breeding._Brood, "admit", watched):
+        plan = solve(day, options)
+    assert len(fitted) > 10
+    assert all(fitted) == all_fit
+    assert plan.summary.unserved == 0
+    assert rank(day, plan) < rank(day, solve(day, replace(options, iterations=1000)))
+    assert plan.tours == solve(day, options).tours

@@ -209,7 +209,7 @@ def load(day: Day, search: Search, steps: Records, members: Indexes) -> None:
         for index in range(first, end):
             reload += steps[index].way == NEW_TRIP
         first = end
-        mend(day, search, tally.slots, False)
+        mend(day, search, tally.slots, False, False)
         score = with_tour(score, trial.tours, tally.slots, 1)
         tally.slots += 1
     tally.reloads_end = 2 * reload - first_reload(day, trial)  # with as many again to spare

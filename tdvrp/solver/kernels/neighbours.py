@@ -3,21 +3,29 @@
 import numpy as np
 
 from tdvrp.solver.kernels.compiler import entry, inlined
-from tdvrp.solver.kernels.day import Day, Indexes, Records
+from tdvrp.solver.kernels.day import Day, Indexes, Record, Records
 
-READY = 3.0
 WAITING = 0.5  # what time between two windows counts, against driving
-STRANGERS = 10.0  # how many times as far a job seems if no vehicle may carry both
+OTHER_TRIP, OTHER_VEHICLE = 3.0, 10.0  # how many times as far a job seems if the two cannot share one
+
+
+@inlined
+def _too_late_for(day: Day, waiting: Record, job: Record) -> bool:
+    """Whether a trip that waits for the one job's goods would miss the other."""
+    return bool(waiting.ready + day.free_time[0, job.site] > day.windows[job.end_window - 1].latest)
 
 
 @inlined
 def _strangeness(day: Day, job: int, other: int) -> float:
-    """The less likely it is that the other's vehicle may carry the job, the farther off the other seems."""
-    kinds = shared = 0
+    """The less likely it is that the other's trip may take the job, the farther off the other seems."""
+    here, there, kinds, shared = day.jobs[job], day.jobs[other], 0, 0
     for kind in range(len(day.kinds)):
         kinds += day.allowed[other, kind]
         shared += day.allowed[other, kind] and day.allowed[job, kind]
-    return float(np.sqrt(kinds / shared)) if shared else STRANGERS
+    if not shared:
+        return OTHER_VEHICLE
+    apart = _too_late_for(day, here, there) or _too_late_for(day, there, here)
+    return float(np.sqrt(kinds / shared)) * (OTHER_TRIP if apart else 1.0)
 
 
 @entry
@@ -38,13 +46,6 @@ def find_neighbours(day: Day, keys: Records, neighbours: Indexes, first: int, en
                 opens - day.windows[there.end_window - 1].latest - there.service - there.visit,
             )
             key = (key + WAITING * max(apart - key, 0.0)) * _strangeness(day, job, other)
-            key *= (
-                READY
-                if max(there.ready - closes, here.ready - day.windows[there.end_window - 1].latest)
-                + day.free_time[0, here.site]
-                > 0
-                else 1.0
-            )
             key = -np.inf if other == job else key
             if count == size and not key < keys[size - 1]:
                 continue

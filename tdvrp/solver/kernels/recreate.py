@@ -8,7 +8,7 @@ from tdvrp.solver.kernels.duty import SHORT_TOUR
 from tdvrp.solver.kernels.layout import link_after, make_stop, open_tour, unlink
 from tdvrp.solver.kernels.passage import AFTER_RELOAD, ALONE, ON_THE_WAY
 from tdvrp.solver.kernels.ranking import compare_missing
-from tdvrp.solver.kernels.schedule import refresh, retime_around
+from tdvrp.solver.kernels.schedule import has_time_to_spare, refresh, retime_around
 from tdvrp.solver.kernels.spots import Spot, cheapest_spot
 from tdvrp.solver.kernels.state import Search, Terms, free_reload, handle, touch, uniform, weight
 from tdvrp.solver.kernels.weighing import added_overload, is_moved
@@ -94,8 +94,7 @@ def _place_simply(day: Day, search: Search, tour: Record, node: int, hasty: bool
             later = links[later].next
     tour.stops += 1
     tour.moved += is_moved(job, tour)
-    if hasty and day.windowless and links[tour.tail].start < (kind.opens + kind.ends) / 2:
-        # With half the day to spare, times need only keep their order until the trial is accepted.
+    if hasty and has_time_to_spare(day, links, tour):
         after, tour.rough = links[link.next], True
         link.start, link.period, link.deadline = (
             (before.start + after.start) / 2,
@@ -160,7 +159,7 @@ def _holds_exactly(day: Day, search: Search) -> bool:
     """Time in full the tours that were timed roughly. Most trials are given up before that is needed."""
     for index in range(search.tally[0].touched):
         tour = search.trial.tours[search.touched[index]]
-        if tour.rough and refresh(day, search.trial, tour, False) != NONE:
+        if tour.rough and tour.stops and refresh(day, search.trial, tour, False) != NONE:
             return False
     return True
 

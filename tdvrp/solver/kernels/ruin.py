@@ -6,7 +6,7 @@ from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, Day, Record, Records
 from tdvrp.solver.kernels.layout import unlink
 from tdvrp.solver.kernels.rearrange import change_kind, move_trip, reverse_stretch, swap_tails
-from tdvrp.solver.kernels.schedule import refresh
+from tdvrp.solver.kernels.schedule import has_time_to_spare, refresh
 from tdvrp.solver.kernels.state import Search, Terms, below, handle, pool_job, touch, uniform
 from tdvrp.solver.kernels.weighing import weigh
 
@@ -54,7 +54,7 @@ def _drop_needless_reloads(day: Day, search: Search, tour: Record, merging: bool
 
 
 @kernel
-def mend(day: Day, search: Search, slot: int, merging: bool) -> None:
+def mend(day: Day, search: Search, slot: int, merging: bool, hasty: bool) -> None:
     """Refresh an edited tour, and take out stops until it is valid.
 
     Even a removal can break a tour, since the direct road may be slower than the detour.
@@ -63,7 +63,7 @@ def mend(day: Day, search: Search, slot: int, merging: bool) -> None:
     while True:
         if tour.trips != 1:
             _drop_needless_reloads(day, search, tour, merging)
-        fault = refresh(day, search.trial, tour, False)
+        fault = refresh(day, search.trial, tour, hasty and has_time_to_spare(day, links, tour))
         if fault == NONE:
             break
         if day.kinds[tour.kind].loaded and not links[fault].is_stop:
@@ -195,4 +195,4 @@ def ruin(day: Day, search: Search, terms: Terms, seed: int) -> None:
     if len(day.kinds) > 1 and tally.touched and uniform(tally) < KIND_CHANGES:
         change_kind(day, search, search.touched[0])
     for index in range(tally.touched):
-        mend(day, search, search.touched[index], uniform(tally) < 0.5)
+        mend(day, search, search.touched[index], uniform(tally) < 0.5, True)

@@ -155,11 +155,12 @@ def _time_regulated(day: Day, layout: Layout, tour: Record, priced: bool, forgiv
 def work_out(day: Day, layout: Layout, tour: Record, priced: bool, forgiving: bool, rough: bool) -> int:
     """Returns the node at fault, or NONE. With `forgiving`, even a tour that has one is timed to its end.
 
-    With `rough`, the driver's rests stay where they were. That is quicker, and now and then wrong.
+    With `rough`, the driver's rests stay where they were, and a plain tour keeps all its times.
+    That is quicker, and now and then wrong.
     """
     links, kind, tour.rough = layout.links, day.kinds[tour.kind], rough
     fault = weigh(day, links, tour)
-    if not forgiving and (tour.stops == 0 or fault != NONE):
+    if not forgiving and (tour.stops == 0 or fault != NONE or (rough and kind.plain)):
         return fault if tour.stops else NONE
     if kind.regulated and not rough:
         too_late = _time_regulated(day, layout, tour, priced, forgiving)
@@ -190,6 +191,14 @@ def refresh(day: Day, layout: Layout, tour: Record, rough: bool) -> int:
     if not (kind.plain or kind.running) and head.start == head.earliest:
         head.start = kind.opens  # a new first trip need not wait for the goods of this one
     return fault
+
+
+@inlined
+def has_time_to_spare(day: Day, links: Records, tour: Record) -> bool:
+    """With no windows and half the day left, times hardly matter until a trial is about to be accepted."""
+    kind = day.kinds[tour.kind]
+    leisurely = day.windowless and kind.plain and not (day.priced or day.exacting)
+    return bool(leisurely and links[tour.tail].start < (kind.opens + kind.ends) / 2)
 
 
 @inlined

@@ -174,5 +174,6 @@ def pool_job(search: Search, job: int) -> None:
 @inlined
 def weight(terms: Terms, tour: Record) -> float:
     counts = terms.vehicle * tour.vehicles + terms.late * tour.late + terms.early * tour.early
-    total: float = tour.cost + counts + terms.move * tour.moved + terms.overload * tour.overload
-    return total - terms.refund * tour.idle
+    cost = tour.cost - terms.refund * tour.idle
+    total: float = cost + counts + terms.move * tour.moved + terms.overload * tour.overload
+    return total

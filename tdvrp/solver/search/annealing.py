@@ -116,9 +116,10 @@ def relieve(crew: Crew, draft: Draft, until: float) -> Draft:
 
 
 def _overloadable(crew: Crew) -> Day:
-    """The day with roomier vehicles, and none but those of the best plan."""
+    """The day with roomier vehicles and, where vehicles count, none but those of the best plan."""
     day = loosened(crew.day)
-    day.kinds["count"] = vehicles_in(crew.day, crew.best.steps)
+    if crew.day.objective != COST:
+        day.kinds["count"] = vehicles_in(crew.day, crew.best.steps)
     return day
 
 

@@ -11,7 +11,7 @@ TIES = 15
 
 
 def crossed(day: Day, worker: Worker, one: Records, other: Records) -> tuple[Records, Records]:
-    """The graft takes the place of the tours most like it. Returns the tours in and around it, and the rest."""
+    """The graft replaces the tours most like it. Returns the tours in and around it, and the rest."""
     own, foreign, jobs = tours_of(one), tours_of(other), np.arange(len(day.jobs))
     nearness = day.free_time[worker.random.choice(day.jobs["site"]), day.jobs["site"]]
     first = min(foreign, key=lambda tour: nearness[tour["job"]].min())

@@ -18,6 +18,7 @@ TENFOLD_IN = 0.2  # an absence costs one leg at first, and grows dearer with eac
 REMOVALS, STRING_LENGTH = 9.0, 8.0
 NEAR = 45
 SAME_HOUR = 0.2
+FIRST_SPARE_MOVES, MORE_MOVES = 4.0, 1.1
 SMALL_DAY = 150  # up to this many jobs, every gap is tried
 
 
@@ -47,18 +48,28 @@ def press(crew: Crew, worker: Worker, max_vehicles: int, began: float, until: fl
 
 
 def insist(
-    crew: Crew, day: Day, steps: Records, members: Indexes, max_vehicles: int, until: float, patience: float
+    crew: Crew,
+    day: Day,
+    steps: Records,
+    members: Indexes,
+    max_vehicles: int,
+    until: float,
+    patience: float,
+    *,
+    gently: bool = False,
 ) -> Draft:
     """The plan that came closest to serving all members.
 
     It gives up after a share of the budget without coming closer: `patience` when one job is left
-    out, and less when there are more.
+    out, and less when there are more. With `gently`, a thread starts again when it has moved too many
+    jobs from their tours in the plan in force, and may move more each time.
     """
-    fewest = len(members) - len(crew.each(lambda worker: prepare(worker, day, steps, members))[0].steps)
+    closest = crew.each(lambda worker: prepare(worker, day, steps, members))[0]
+    fewest = len(members) - len(closest.steps)
     began = improved = crew.done
-    leader = crew.workers[0]
+    needed_moves, spare_moves = closest.score.moved + fewest, FIRST_SPARE_MOVES
     if not fewest:
-        leader.done += 1e-3  # or a caller that keeps asking would never run out of budget
+        crew.workers[0].done += 1e-3  # or a caller that keeps asking would never run out of budget
     while fewest and crew.within(until):
         stalled = crew.done - improved
         if stalled > patience / fewest**0.7 and crew.effort(stalled) > LEAST_EFFORT * patience:
@@ -68,5 +79,9 @@ def insist(
         absent = crew.each(partial(press, crew, max_vehicles=max_vehicles, began=began, until=pauses))
         if min(absent) < fewest:
             fewest, improved = min(absent), crew.done
-            leader = crew.workers[absent.index(fewest)]
-    return leader.best
+            closest = crew.workers[absent.index(fewest)].best
+        for worker in crew.workers if gently else ():
+            if worker.current.score.moved > needed_moves + spare_moves:
+                prepare(worker, day, steps, members)
+                spare_moves *= MORE_MOVES
+    return closest

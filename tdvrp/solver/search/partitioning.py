@@ -17,7 +17,7 @@ NOISE, WHOLE = 1e-6, 1e-3
 PIVOTS_A_STEP, OVERHEAD = 300, 10  # the rest of a step takes as long as so many pivots
 JOBS_TRIED, PAIRS_TRIED = 25, 30
 LIKELY, UNLIKELY = 0.6, 0.4  # how often the best pair to branch on shares a tour, and one tried apart first
-OPTIONS = {
+OPTIONS: dict[str, bool | int | str] = {
     "output_flag": False,
     "threads": 1,
     "presolve": "off",
@@ -125,7 +125,7 @@ class Partitioning:
 
 
 def _linear_program(has: Flags, weights: Figures, fleet: Figures) -> Highs:
-    highs, (pieces, rows) = Highs(), has.shape
+    highs, (pieces, rows) = Highs(), has.shape  # type: ignore[no-untyped-call]
     for name, value in OPTIONS.items():
         highs.setOptionValue(name, value)
     once, nothing = np.ones(rows - len(fleet)), np.zeros(0, np.int32)

@@ -8,10 +8,12 @@ from tdvrp.model import Options
 from tdvrp.solver.budget import Budget
 from tdvrp.solver.draft import Draft, jobs_with, joined, left_out, only
 from tdvrp.solver.kernels.day import COST, FLEET, PUNCTUALITY, SAME_TRIP, Day, Indexes, Records
-from tdvrp.solver.search.annealing import Cooling, anneal_rounds, relieve
+from tdvrp.solver.search.annealing import MOLTEN, Cooling, anneal_rounds, relieve
 from tdvrp.solver.search.breeding import breed, population_size
 from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.insisting import insist
+from tdvrp.solver.search.loosening import MOSTLY, full_share
+from tdvrp.solver.search.packing import trips_stand_alone
 from tdvrp.solver.search.punctuality import drop_late_stops, narrowed
 from tdvrp.solver.search.shrinking import least_vehicles, one_tour_fewer, shrink_in_parts
 
@@ -19,7 +21,9 @@ from tdvrp.solver.search.shrinking import least_vehicles, one_tour_fewer, shrink
 SERVED, IN_PARTS, SHRUNK, PUNCTUAL, BRED = 0.3, 0.55, 0.65, 0.94, 0.98
 FIRST_PATIENCE, PATIENCE = 0.02, 0.3
 PATIENCE_FOR_MONEY, DEAR_VEHICLE = 0.1, 3.0  # where a vehicle costs more than so many legs
+SMALL_FLEET, TRIAL = 15, 0.03
 HOT, WARM, COLD = 2.0, 0.3, 0.03  # temperatures, in legs
+LOOSE, LOOSE_HOT, LOOSE_COLD = 0.7, 2.0, 0.1
 STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
 FULL = 0.95  # trips this full, on average, leave too little room to anneal in
 SHORT_TRIP = 8  # stops
@@ -51,13 +55,13 @@ def improve(
             _anneal(crew, crew.best, 0.15, HOT)
         if day.under_way or (day.objective == COST and crew.replanning):
             shrinking = False
-        smallest = _shrink_fleet(crew) if shrinking else crew.best
+        fleets = _shrink_fleet(crew) if shrinking else [crew.best]
         too_late = crew.best.score.late > day.tolerated_late and not day.under_way
         lateness_is_next = day.objective == FLEET and too_late and not len(_unserved(crew))
         if lateness_is_next and crew.effort(1.0) > STARVED:
             drop_late_stops(crew, PUNCTUAL)
         # Annealing opens tours readily and closes them seldom, so money too is best sought from few.
-        _cut_cost(crew, smallest if day.objective == COST else crew.best)
+        _cut_cost(crew, _cheaper_fleet(crew, fleets) if day.objective == COST else crew.best)
         crew.fill()
         return crew.best, sum(worker.iterations for worker in crew.workers)
 
@@ -113,19 +117,21 @@ def _serve_all(crew: Crew, until: float) -> None:
             return
 
 
-def _shrink_fleet(crew: Crew) -> Draft:
-    """Take tours away for as long as their jobs fit in the others. Returns the plan with the fewest."""
+def _shrink_fleet(crew: Crew) -> list[Draft]:
+    """Take tours away for as long as their jobs fit in the others. Returns the plans, the smallest last."""
     draft, served = crew.best, np.sort(crew.best.steps["job"])
     day = narrowed(crew) if crew.day.objective == PUNCTUALITY else crew.day
     least, patience = least_vehicles(day, served), FIRST_PATIENCE
-    if day.objective == COST and day.kinds["fixed_cost"].min() > DEAR_VEHICLE * crew.leg:
+    if day.objective == COST and _vehicles_are_dear(crew):
         patience = PATIENCE_FOR_MONEY
-    draft = shrink_in_parts(crew, day, draft, IN_PARTS)
+    fleets = [draft := shrink_in_parts(crew, day, draft, IN_PARTS)]
     while draft.score.vehicles > least and crew.within(SHRUNK):
         tours = one_tour_fewer(day, draft.steps)
-        closest = insist(crew, day, joined(tours), served, len(tours), SHRUNK, patience)
+        closest = insist(
+            crew, day, joined(tours), served, len(tours), SHRUNK, patience, gently=crew.replanning
+        )
         if len(closest.steps) == len(served):
-            draft = closest
+            fleets.append(draft := closest)
             crew.offer(draft.steps)
         elif patience == FIRST_PATIENCE and day.objective != COST:
             # The hard part begins. Tidy up first, so that a search that is stopped has a good plan.
@@ -140,7 +146,19 @@ def _shrink_fleet(crew: Crew) -> Draft:
             break
     if crew.best.score.late:
         _anneal(crew, crew.best, 0.02, WARM)
-    return draft
+    return fleets
+
+
+def _vehicles_are_dear(crew: Crew) -> bool:
+    return bool(crew.day.kinds["fixed_cost"].min() > DEAR_VEHICLE * crew.leg)
+
+
+def _cheaper_fleet(crew: Crew, fleets: list[Draft]) -> Draft:
+    """In a small fleet the last vehicle may cost more to save than it does, and no heat would bring it back."""
+    if len(fleets) == 1 or fleets[-1].score.vehicles > SMALL_FLEET or not _vehicles_are_dear(crew):
+        return fleets[-1]
+    tried = [_anneal(crew, crew.offer(draft.steps), TRIAL, MOLTEN) for draft in fleets[-2:]]
+    return min(tried, key=lambda draft: draft.rank(crew.day))
 
 
 def _cut_cost(crew: Crew, start: Draft) -> None:
@@ -163,7 +181,9 @@ def _cut_cost(crew: Crew, start: Draft) -> None:
         breed(crew, ahead, BRED)
         _anneal(crew, crew.best, 1.0, WARM)
     elif _is_full(crew.day, start):
-        _anneal(crew, _anneal_overloading(crew, crew.best), 1.0, WARM)
+        _anneal(
+            crew, _anneal_overloading(crew, start if crew.day.objective == COST else crew.best), 1.0, WARM
+        )
     else:
         _anneal(crew, start, 1.0, HOT)
 
@@ -174,9 +194,12 @@ def _anneal_overloading(crew: Crew, start: Draft) -> Draft:
     def after(share: float) -> float:
         return crew.done + share * (1 - crew.done)
 
-    overloaded = anneal_rounds(crew, start, Cooling(crew.done, after(0.7), HOT, 0.1, overloading=True))
+    overloaded = anneal_rounds(
+        crew, start, Cooling(crew.done, after(LOOSE), LOOSE_HOT, LOOSE_COLD, overloading=True)
+    )
     steps, served = relieve(crew, overloaded, after(0.3)).steps, np.sort(overloaded.steps["job"])
-    valid = insist(crew, crew.day, steps, served, crew.best.score.vehicles, after(0.6), PATIENCE)
+    vehicles = crew.max_vehicles if crew.day.objective == COST else crew.best.score.vehicles
+    valid = insist(crew, crew.day, steps, served, vehicles, after(0.6), PATIENCE)
     return valid if len(valid.steps) == len(served) else crew.best
 
 
@@ -189,9 +212,9 @@ def _fewest_founders(day: Day, draft: Draft) -> int:
 
 
 def _is_full(day: Day, draft: Draft) -> bool:
-    """Under `cost` never, since the search may take another vehicle."""
+    """Under `cost` a stop that finds no room may take another vehicle, unless trips have to fit in a duty."""
     if day.objective == COST:
-        return False
+        return day.reloading and not trips_stand_alone(day) and full_share(day, draft) > MOSTLY
     room = day.kinds["capacity"][draft.steps["kind"][draft.steps["way"] != SAME_TRIP]].sum()
     jobs = day.jobs[draft.steps["job"]]
     return bool(max(jobs["quantity"].sum(), jobs["collect"].sum()) > FULL * room)
