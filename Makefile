@@ -31,7 +31,7 @@ checked-kernels: install
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -c 'from tdvrp.solver import compile_kernels; compile_kernels()'
 
 # The kernels check no bounds, so the seeded days run on a copy that does.
-CHECKED := tests/solver/test_dispatcher.py tests/solver/test_properties.py
+CHECKED := tests/solver/test_dispatcher.py tests/solver/test_properties.py tests/solver/test_search_shortcuts.py
 
 test: kernels checked-kernels
 	$(BIN)/pytest -n auto --dist worksteal $(addprefix --ignore ,$(CHECKED))

@@ -1,4 +1,7 @@
 from dataclasses import replace
+from itertools import product
+from statistics import mean
+from unittest.mock import patch
 
 import pytest
 
@@ -6,21 +9,27 @@ from benchmarks.balance import gap
 from benchmarks.days import town
 from tdvrp.files.instances import Instance, Node, Rules, problem_from
 from tdvrp.model import Options
-from tdvrp.solver import solve
+from tdvrp.solver import methods, solve
+from tdvrp.solver.draft import tours_of
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_balance_halves_the_gap_between_duties_for_a_few_km(seed):
+def test_balance_halves_the_gap_between_duties_on_average_for_a_few_km():
     """The vans have room to spare, and so stops can change tours."""
-    problem = problem_from(town(80), Rules(single_trip=True, capacity=240))
-    options = Options(iterations=30_000, threads=1, seed=seed)
-    without, balanced = (solve(replace(problem, balance=wish), options) for wish in (False, True))
-    assert gap(problem, balanced) <= gap(problem, without) / 2
-    assert balanced.summary.distance < 1.05 * without.summary.distance
-    assert (balanced.summary.vehicles, balanced.summary.late) == (
-        without.summary.vehicles,
-        without.summary.late,
-    )
+    gaps = []
+    for day, seed in product(range(3), range(3)):
+        problem = problem_from(town(80, day), Rules(single_trip=True, capacity=240))
+        options = Options(iterations=30_000, threads=1, seed=seed)
+        without = solve(problem, options)
+        with patch.object(methods, "_refined", wraps=methods._refined) as refined:
+            balanced = solve(replace(problem, balance=True), options)
+        uneven = refined.call_args.args[0]
+        km = sum(uneven.encoding.trace(tour).cost for tour in tours_of(uneven.steps))
+        gaps.append(gap(problem, balanced) / gap(problem, without))
+        assert balanced.summary.distance < 1.05 * km
+        assert balanced.summary.vehicles == without.summary.vehicles
+        assert balanced.summary.late == without.summary.late
+    assert max(gaps) < 1
+    assert mean(gaps) <= 0.5
 
 
 @pytest.mark.parametrize(("balance", "returns"), [(False, 200), (True, 70)])

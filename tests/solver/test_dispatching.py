@@ -69,13 +69,14 @@ def moved(before, after):
     return sum(len(tour) - max(len(tour & other) for other in new) for tour in old)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 1, 2, 5])
 def test_one_more_order_moves_few_of_the_others(seed):
     day = problem_from(town(201, seed), RUSH_HOURS)
     before = solve(replace(day, orders=day.orders[:200]), Options(iterations=20_000, threads=1))
-    after = solve(replace(day, current=before.routes), Options(iterations=3000, threads=1, seed=1))
-    assert not after.unserved
-    assert moved(before, after) < 10
+    for again in range(1, 8):
+        after = solve(replace(day, current=before.routes), Options(iterations=3000, threads=1, seed=again))
+        assert not after.unserved
+        assert moved(before, after) < 10
 
 
 def test_planning_again_moves_orders_to_save_a_vehicle():

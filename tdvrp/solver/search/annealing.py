@@ -14,7 +14,7 @@ from tdvrp.solver.search.worker import Glimpse, Worker
 
 ROUNDS = 60
 JOBS_TO_SHARE, TOURS_TO_SHARE = 150, 6  # for each thread
-OVERLOADED_AT_FIRST = 0.3  # the share of tours; the price of overload steers it down to none
+OVERLOADED_AT_FIRST = 0.5  # the share of tours; the price of overload steers it down to none
 # Temperatures, in legs. Below the first the tours hardly change, so the rest takes only a short time.
 SETTING, QUENCH_SHARE = 0.12, 0.12
 MOLTEN, WORTH_A_GLIMPSE = 1.0, 0.6

@@ -23,7 +23,7 @@ FIRST_PATIENCE, PATIENCE = 0.02, 0.3
 PATIENCE_FOR_MONEY, DEAR_VEHICLE = 0.1, 3.0  # where a vehicle costs more than so many legs
 SMALL_FLEET, TRIAL = 15, 0.03
 HOT, WARM, COLD = 2.0, 0.3, 0.03  # temperatures, in legs
-LOOSE, LOOSE_HOT, LOOSE_COLD = 0.7, 2.0, 0.1
+LOOSE, LOOSE_HOT, LOOSE_COLD = 0.85, 4.0, 0.25  # the share of the time left for overloading, and its heat
 STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
 FULL = 0.95  # trips this full, on average, leave too little room to anneal in
 SHORT_TRIP = 8  # stops
@@ -154,7 +154,7 @@ def _vehicles_are_dear(crew: Crew) -> bool:
 
 
 def _cheaper_fleet(crew: Crew, fleets: list[Draft]) -> Draft:
-    """In a small fleet the last vehicle may cost more to save than it does, and no heat would bring it back."""
+    """Saving a small fleet's last vehicle may cost more than it gains, and no heat would bring it back."""
     if len(fleets) == 1 or fleets[-1].score.vehicles > SMALL_FLEET or not _vehicles_are_dear(crew):
         return fleets[-1]
     tried = [_anneal(crew, crew.offer(draft.steps), TRIAL, MOLTEN) for draft in fleets[-2:]]
