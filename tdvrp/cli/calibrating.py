@@ -36,7 +36,8 @@ def records(driven: Driven) -> list[str]:
         lines.append(f"{clear:,} legs driven from {first} to {last}, from {driven.records:,} records.")
         if untimed := int(np.count_nonzero(np.isnan(legs.dwell) & legs.is_clear)):
             lines.append(f"In {untimed:,} of them service was not timed, so only stop-to-stop time counts.")
-    lines += [f"Left out: {count:,} records that {why}." for why, count in driven.left_out.most_common()]
+    for why, count in driven.left_out.most_common():
+        lines.append(f"Left out: {count:,}{' of the' * (count == 1)} records that {why}.")
     return lines if driven.left_out or not lines else [*lines, "No record was left out."]
 
 

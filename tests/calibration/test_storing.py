@@ -171,7 +171,8 @@ def test_an_edit_during_the_fit_is_not_overwritten(fleet, sql, engine):
 
 
 def left_out(said):
-    return {why: int(count) for count, why in re.findall(r"Left out: (\d+) records? that (.*?)[.:,]", said)}
+    lines = re.findall(r"Left out: (\d+)(?: of the)? records that (.*?)[.:,]", said)
+    return {why: int(count) for count, why in lines}
 
 
 def test_every_record_that_is_left_out_is_counted_with_its_reason(sql, engine, calibrate):

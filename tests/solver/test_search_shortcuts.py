@@ -79,3 +79,11 @@ def test_a_fleet_of_large_trucks_gives_way_to_small_ones_that_cost_less_for_thei
     day = replace(day, vehicles=(truck, Vehicle("van", 20, max_trips=1, fixed_cost=100)))
     plan = solve(day, Options(iterations=10_000, threads=1, seed=seed))
     assert [route.vehicle for route in plan.routes] == ["van"] * 6
+
+
+def test_dear_vehicles_that_windows_fill_before_goods_do_are_never_made_to_seem_cheap():
+    day = problem_from(town(60), Rules(single_trip=True, objective="cost"))
+    sizes = [Vehicle(f"holds {room}", room, max_trips=1, fixed_cost=room) for room in (1000, 900)]
+    with patch.object(worker, "anneal", wraps=worker.anneal) as anneal:
+        solve(replace(day, vehicles=tuple(sizes)), Options(iterations=2000, threads=1))
+    assert {call.args[2].refund for call in anneal.call_args_list} == {0}

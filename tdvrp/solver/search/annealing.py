@@ -9,7 +9,7 @@ import numpy as np
 from tdvrp.solver.draft import Draft, joined, left_out, merged, tours_of, vehicles_in
 from tdvrp.solver.kernels.day import COST, Day, Indexes, Records
 from tdvrp.solver.search.crew import Crew
-from tdvrp.solver.search.loosening import loosened, mean_load
+from tdvrp.solver.search.loosening import loosened, mean_load, used_room
 from tdvrp.solver.search.worker import Glimpse, Worker
 
 ROUNDS = 60
@@ -19,7 +19,8 @@ OVERLOADED_AT_FIRST = 0.5  # the share of tours; the price of overload steers it
 SETTING, QUENCH_SHARE = 0.12, 0.12
 MOLTEN, WORTH_A_GLIMPSE = 1.0, 0.6
 # A plan that melts pays at first only for the room that it uses, so that its mix of vehicles can change.
-FIRST_REFUND, REFUNDS_END = 0.9, 0.6
+FIRST_REFUND, REFUNDS_END, WELL_FILLED = 0.9, 0.6, 0.8
+MOST_GLIMPSES = 100  # in one cooling, however long
 
 
 class Cooling(NamedTuple):
@@ -51,7 +52,8 @@ def cool(
         vehicles = int(worker.search.trial.spare.sum() + worker.search.scores["vehicles"][0])
         terms = terms._replace(vehicle=0.0, relief=0.15, max_vehicles=vehicles)
     span = cooling.ends - cooling.begins
-    refund = FIRST_REFUND if crew.day.objective == COST and cooling.hot > MOLTEN else 0.0
+    refund = FIRST_REFUND if cooling.hot > MOLTEN and _sizes_matter(crew) else 0.0
+    next_glimpse = 0.0
     while worker.within(pauses):
         before = worker.done
         cooled = (before - cooling.begins) / span
@@ -63,12 +65,19 @@ def cool(
                 refund=refund * max(1 - cooled / REFUNDS_END, 0.0),
             )
         )
-        if glimpses is not None and temperature < WORTH_A_GLIMPSE:
+        if glimpses is not None and temperature < WORTH_A_GLIMPSE and cooled >= next_glimpse:
             glimpses.append(worker.glimpse(terms))
+            next_glimpse = cooled + 1 / MOST_GLIMPSES
         if cooling.overloading:
             step = min(30 * (worker.done - before) / span, 0.5)
             too_many = worker.overloaded > OVERLOADED_AT_FIRST * (1 - cooled)
             worker.overload_price *= math.exp(step if too_many else -step)
+
+
+def _sizes_matter(crew: Crew) -> bool:
+    """Where time fills the vehicles before goods do, a refund would open tours that never close again."""
+    several_sizes = len(np.unique(crew.day.kinds["capacity"])) > 1
+    return crew.day.objective == COST and several_sizes and used_room(crew.day, crew.best) > WELL_FILLED
 
 
 def anneal_rounds(crew: Crew, current: Draft, cooling: Cooling) -> Draft:

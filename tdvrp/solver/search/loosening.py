@@ -13,6 +13,13 @@ def mean_load(day: Day) -> float:
     return float(np.maximum(day.jobs["quantity"], day.jobs["collect"]).mean())
 
 
+def used_room(day: Day, draft: Draft) -> float:
+    """The share of all trips' capacity that the goods take up."""
+    room = day.kinds["capacity"][draft.steps["kind"][draft.steps["way"] != SAME_TRIP]].sum()
+    jobs = day.jobs[draft.steps["job"]]
+    return float(max(jobs["quantity"].sum(), jobs["collect"].sum()) / room) if room else 0.0
+
+
 def full_share(day: Day, draft: Draft) -> float:
     """The share of trips that have no room for an average job."""
     firsts, jobs = np.flatnonzero(draft.steps["way"] != SAME_TRIP), day.jobs[draft.steps["job"]]

@@ -12,7 +12,7 @@ from tdvrp.solver.search.annealing import MOLTEN, Cooling, anneal_rounds, reliev
 from tdvrp.solver.search.breeding import breed, population_size
 from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.insisting import insist
-from tdvrp.solver.search.loosening import MOSTLY, full_share
+from tdvrp.solver.search.loosening import MOSTLY, full_share, used_room
 from tdvrp.solver.search.packing import trips_stand_alone
 from tdvrp.solver.search.punctuality import drop_late_stops, narrowed
 from tdvrp.solver.search.shrinking import least_vehicles, one_tour_fewer, shrink_in_parts
@@ -21,17 +21,14 @@ from tdvrp.solver.search.shrinking import least_vehicles, one_tour_fewer, shrink
 SERVED, IN_PARTS, SHRUNK, PUNCTUAL, BRED = 0.3, 0.55, 0.65, 0.94, 0.98
 FIRST_PATIENCE, PATIENCE = 0.02, 0.3
 PATIENCE_FOR_MONEY, DEAR_VEHICLE = 0.1, 3.0  # where a vehicle costs more than so many legs
-SMALL_FLEET, TRIAL = 15, 0.03
+SMALL_FLEET, TRIAL = 15, 0.03  # vehicles, and the share of the budget for trying one size of fleet
 HOT, WARM, COLD = 2.0, 0.3, 0.03  # temperatures, in legs
 LOOSE, LOOSE_HOT, LOOSE_COLD = 0.85, 4.0, 0.25  # the share of the time left for overloading, and its heat
 STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
 FULL = 0.95  # trips this full, on average, leave too little room to anneal in
 SHORT_TRIP = 8  # stops
-FEWEST_FOUNDERS, FEWEST_WHEN_SHORT, FEWEST_WHEN_FULL = (
-    6,
-    3,
-    8,
-)  # with fewer, one long annealing beats breeding
+# With fewer founders, one long annealing beats breeding.
+FEWEST_FOUNDERS, FEWEST_WHEN_SHORT, FEWEST_WHEN_FULL = 6, 3, 8
 
 
 def improve(
@@ -181,9 +178,7 @@ def _cut_cost(crew: Crew, start: Draft) -> None:
         breed(crew, ahead, BRED)
         _anneal(crew, crew.best, 1.0, WARM)
     elif _is_full(crew.day, start):
-        _anneal(
-            crew, _anneal_overloading(crew, start if crew.day.objective == COST else crew.best), 1.0, WARM
-        )
+        _anneal(crew, _anneal_overloading(crew, start), 1.0, WARM)
     else:
         _anneal(crew, start, 1.0, HOT)
 
@@ -194,9 +189,8 @@ def _anneal_overloading(crew: Crew, start: Draft) -> Draft:
     def after(share: float) -> float:
         return crew.done + share * (1 - crew.done)
 
-    overloaded = anneal_rounds(
-        crew, start, Cooling(crew.done, after(LOOSE), LOOSE_HOT, LOOSE_COLD, overloading=True)
-    )
+    cooling = Cooling(crew.done, after(LOOSE), LOOSE_HOT, LOOSE_COLD, overloading=True)
+    overloaded = anneal_rounds(crew, start if crew.day.objective == COST else crew.best, cooling)
     steps, served = relieve(crew, overloaded, after(0.3)).steps, np.sort(overloaded.steps["job"])
     vehicles = crew.max_vehicles if crew.day.objective == COST else crew.best.score.vehicles
     valid = insist(crew, crew.day, steps, served, vehicles, after(0.6), PATIENCE)
@@ -215,6 +209,4 @@ def _is_full(day: Day, draft: Draft) -> bool:
     """Under `cost` a stop that finds no room may take another vehicle, unless trips have to fit in a duty."""
     if day.objective == COST:
         return day.reloading and not trips_stand_alone(day) and full_share(day, draft) > MOSTLY
-    room = day.kinds["capacity"][draft.steps["kind"][draft.steps["way"] != SAME_TRIP]].sum()
-    jobs = day.jobs[draft.steps["job"]]
-    return bool(max(jobs["quantity"].sum(), jobs["collect"].sum()) > FULL * room)
+    return used_room(day, draft) > FULL
