@@ -103,3 +103,14 @@ def test_progress_counts_locked_tours():
     assert all(report.vehicles >= plan.summary.vehicles for report in reports if report.phase != "compiling")
     alone = solve(replace(day, orders=day.orders[:2]), Options("mt"), on_progress=reports.append)
     assert reports[-1].vehicles == alone.summary.vehicles == 2
+
+
+@pytest.mark.parametrize(("fixed_cost", "smallest_wins"), [(150, False), (100_000, True)])
+def test_under_cost_the_cheaper_of_the_last_two_fleets_goes_on(fixed_cost, smallest_wins):
+    day = problem_from(town(36), replace(RUSH_HOURS, tolerance=8.0, objective="cost"))
+    day = replace(day, rates=replace(day.rates, late=4.0))
+    day = replace(day, vehicles=(replace(day.vehicles[0], fixed_cost=fixed_cost),))
+    with watching(phases, "_cheaper_fleet") as choosing, watching(phases, "_cut_cost") as cutting:
+        solve(day, Options(iterations=10_000, threads=1))
+    larger, smallest = (draft.score.vehicles for draft in choosing.call_args.args[1][-2:])
+    assert cutting.call_args.args[1].score.vehicles == (smallest if smallest_wins else larger)

@@ -5,7 +5,8 @@ import numpy as np
 from tdvrp.solver.kernels.compiler import entry, inlined
 from tdvrp.solver.kernels.day import Day, Indexes, Record, Records
 
-WAITING = 0.5  # what time between two windows counts, against driving
+# What time between two windows counts against driving: more where duty has a cost or a limit.
+FREE_WAITING, DEAR_WAITING = 0.2, 0.5
 OTHER_TRIP, OTHER_VEHICLE = 3.0, 10.0  # how many times as far a job seems if the two cannot share one
 
 
@@ -31,7 +32,7 @@ def _strangeness(day: Day, job: int, other: int) -> float:
 @entry
 def find_neighbours(day: Day, keys: Records, neighbours: Indexes, first: int, end: int) -> None:
     """List each job's nearest jobs, itself first. Windows and vehicles that do not match add to the way."""
-    size = neighbours.shape[1]
+    size, waiting = neighbours.shape[1], DEAR_WAITING if day.screened else FREE_WAITING
     for job in range(first, end):
         here = day.jobs[job]
         opens, closes = day.windows[here.first_window].earliest, day.windows[here.end_window - 1].latest
@@ -45,7 +46,7 @@ def find_neighbours(day: Day, keys: Records, neighbours: Indexes, first: int, en
                 day.windows[there.first_window].earliest - closes - here.service - here.visit,
                 opens - day.windows[there.end_window - 1].latest - there.service - there.visit,
             )
-            key = (key + WAITING * max(apart - key, 0.0)) * _strangeness(day, job, other)
+            key = (key + waiting * max(apart - key, 0.0)) * _strangeness(day, job, other)
             key = -np.inf if other == job else key
             if count == size and not key < keys[size - 1]:
                 continue

@@ -14,7 +14,8 @@ from tdvrp.solver.search.worker import Glimpse, Worker
 
 ROUNDS = 60
 JOBS_TO_SHARE, TOURS_TO_SHARE = 150, 6  # for each thread
-OVERLOADED_AT_FIRST = 0.5  # the share of tours; the price of overload steers it down to none
+# The share of tours that are overloaded at first. The price of overload steers it down to none.
+OVERLOADED, OVERLOADED_IN_FIXED_FLEET = 0.5, 0.3
 # Temperatures, in legs. Below the first the tours hardly change, so the rest takes only a short time.
 SETTING, QUENCH_SHARE = 0.12, 0.12
 MOLTEN, WORTH_A_GLIMPSE = 1.0, 0.6
@@ -53,6 +54,7 @@ def cool(
         terms = terms._replace(vehicle=0.0, relief=0.15, max_vehicles=vehicles)
     span = cooling.ends - cooling.begins
     refund = FIRST_REFUND if cooling.hot > MOLTEN and _sizes_matter(crew) else 0.0
+    overloaded = OVERLOADED if crew.day.objective == COST else OVERLOADED_IN_FIXED_FLEET
     next_glimpse = 0.0
     while worker.within(pauses):
         before = worker.done
@@ -70,7 +72,7 @@ def cool(
             next_glimpse = cooled + 1 / MOST_GLIMPSES
         if cooling.overloading:
             step = min(30 * (worker.done - before) / span, 0.5)
-            too_many = worker.overloaded > OVERLOADED_AT_FIRST * (1 - cooled)
+            too_many = worker.overloaded > overloaded * (1 - cooled)
             worker.overload_price *= math.exp(step if too_many else -step)
 
 

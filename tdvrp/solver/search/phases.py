@@ -7,7 +7,7 @@ import numpy as np
 from tdvrp.model import Options
 from tdvrp.solver.budget import Budget
 from tdvrp.solver.draft import Draft, jobs_with, joined, left_out, only
-from tdvrp.solver.kernels.day import COST, FLEET, PUNCTUALITY, SAME_TRIP, Day, Indexes, Records
+from tdvrp.solver.kernels.day import COST, FLEET, PUNCTUALITY, Day, Indexes, Records
 from tdvrp.solver.search.annealing import MOLTEN, Cooling, anneal_rounds, relieve
 from tdvrp.solver.search.breeding import breed, population_size
 from tdvrp.solver.search.crew import Crew
@@ -23,12 +23,11 @@ FIRST_PATIENCE, PATIENCE = 0.02, 0.3
 PATIENCE_FOR_MONEY, DEAR_VEHICLE = 0.1, 3.0  # where a vehicle costs more than so many legs
 SMALL_FLEET, TRIAL = 15, 0.03  # vehicles, and the share of the budget for trying one size of fleet
 HOT, WARM, COLD = 2.0, 0.3, 0.03  # temperatures, in legs
-LOOSE, LOOSE_HOT, LOOSE_COLD = 0.85, 4.0, 0.25  # the share of the time left for overloading, and its heat
+# Overloading's share of the time left, and its first and last heat. A fixed fleet takes long to work it off.
+LOOSE, LOOSE_IN_FIXED_FLEET = (0.85, 4.0, 0.25), (0.7, 1.5, 0.1)
 STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
 FULL = 0.95  # trips this full, on average, leave too little room to anneal in
-SHORT_TRIP = 8  # stops
-# With fewer founders, one long annealing beats breeding.
-FEWEST_FOUNDERS, FEWEST_WHEN_SHORT, FEWEST_WHEN_FULL = 6, 3, 8
+FEWEST_FOUNDERS, FEWEST_WHEN_FULL = 4, 8  # with fewer, one long annealing beats breeding
 
 
 def improve(
@@ -154,7 +153,10 @@ def _cheaper_fleet(crew: Crew, fleets: list[Draft]) -> Draft:
     """Saving a small fleet's last vehicle may cost more than it gains, and no heat would bring it back."""
     if len(fleets) == 1 or fleets[-1].score.vehicles > SMALL_FLEET or not _vehicles_are_dear(crew):
         return fleets[-1]
-    tried = [_anneal(crew, crew.offer(draft.steps), TRIAL, MOLTEN) for draft in fleets[-2:]]
+    tried = []
+    for draft in fleets[-2:]:
+        cooling = Cooling(crew.done, crew.done + TRIAL, MOLTEN, COLD, max_vehicles=draft.score.vehicles)
+        tried.append(anneal_rounds(crew, crew.offer(draft.steps), cooling))
     return min(tried, key=lambda draft: draft.rank(crew.day))
 
 
@@ -189,7 +191,8 @@ def _anneal_overloading(crew: Crew, start: Draft) -> Draft:
     def after(share: float) -> float:
         return crew.done + share * (1 - crew.done)
 
-    cooling = Cooling(crew.done, after(LOOSE), LOOSE_HOT, LOOSE_COLD, overloading=True)
+    share, hot, cold = LOOSE if crew.day.objective == COST else LOOSE_IN_FIXED_FLEET
+    cooling = Cooling(crew.done, after(share), hot, cold, overloading=True)
     overloaded = anneal_rounds(crew, start if crew.day.objective == COST else crew.best, cooling)
     steps, served = relieve(crew, overloaded, after(0.3)).steps, np.sort(overloaded.steps["job"])
     vehicles = crew.max_vehicles if crew.day.objective == COST else crew.best.score.vehicles
@@ -198,11 +201,7 @@ def _anneal_overloading(crew: Crew, start: Draft) -> Draft:
 
 
 def _fewest_founders(day: Day, draft: Draft) -> int:
-    """Short trips of different plans fit together more often than long ones."""
-    if _is_full(day, draft):
-        return FEWEST_WHEN_FULL
-    trips = np.count_nonzero(draft.steps["way"] != SAME_TRIP)
-    return FEWEST_WHEN_SHORT if len(draft.steps) <= SHORT_TRIP * trips else FEWEST_FOUNDERS
+    return FEWEST_WHEN_FULL if _is_full(day, draft) else FEWEST_FOUNDERS
 
 
 def _is_full(day: Day, draft: Draft) -> bool:
