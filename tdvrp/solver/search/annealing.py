@@ -9,13 +9,13 @@ import numpy as np
 from tdvrp.solver.draft import Draft, joined, left_out, merged, tours_of, vehicles_in
 from tdvrp.solver.kernels.day import COST, Day, Indexes, Records
 from tdvrp.solver.search.crew import Crew
-from tdvrp.solver.search.loosening import loosened, mean_load, used_room
+from tdvrp.solver.search.loosening import loosened, mean_load, pays_for_trips, used_room
 from tdvrp.solver.search.worker import Glimpse, Worker
 
 ROUNDS = 60
 JOBS_TO_SHARE, TOURS_TO_SHARE = 150, 6  # for each thread
 # The share of tours that are overloaded at first. The price of overload steers it down to none.
-OVERLOADED, OVERLOADED_IN_FIXED_FLEET = 0.5, 0.3
+OVERLOADED_BOLDLY, OVERLOADED_GENTLY = 0.5, 0.3
 # Temperatures, in legs. Below the first the tours hardly change, so the rest takes only a short time.
 SETTING, QUENCH_SHARE = 0.12, 0.12
 MOLTEN, WORTH_A_GLIMPSE = 1.0, 0.6
@@ -54,7 +54,7 @@ def cool(
         terms = terms._replace(vehicle=0.0, relief=0.15, max_vehicles=vehicles)
     span = cooling.ends - cooling.begins
     refund = FIRST_REFUND if cooling.hot > MOLTEN and _sizes_matter(crew) else 0.0
-    overloaded = OVERLOADED if crew.day.objective == COST else OVERLOADED_IN_FIXED_FLEET
+    overloaded = OVERLOADED_BOLDLY if pays_for_trips(crew.day) else OVERLOADED_GENTLY
     next_glimpse = 0.0
     while worker.within(pauses):
         before = worker.done

@@ -3,10 +3,16 @@
 import numpy as np
 
 from tdvrp.solver.draft import Draft
-from tdvrp.solver.kernels.day import SAME_TRIP, Day
+from tdvrp.solver.kernels.day import COST, SAME_TRIP, Day
+from tdvrp.solver.search.packing import trips_stand_alone
 
 OVERLOAD_LIMIT = 1.25
 MOSTLY = 0.4  # with this share of full trips, overloading pays
+
+
+def pays_for_trips(day: Day) -> bool:
+    """Whether each further trip costs money and time. It also cures overload, so that may go further."""
+    return day.objective == COST and day.reloading and not trips_stand_alone(day)
 
 
 def mean_load(day: Day) -> float:

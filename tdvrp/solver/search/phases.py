@@ -12,7 +12,7 @@ from tdvrp.solver.search.annealing import MOLTEN, Cooling, anneal_rounds, reliev
 from tdvrp.solver.search.breeding import breed, population_size
 from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.insisting import insist
-from tdvrp.solver.search.loosening import MOSTLY, full_share, used_room
+from tdvrp.solver.search.loosening import MOSTLY, full_share, pays_for_trips, used_room
 from tdvrp.solver.search.packing import trips_stand_alone
 from tdvrp.solver.search.punctuality import drop_late_stops, narrowed
 from tdvrp.solver.search.shrinking import least_vehicles, one_tour_fewer, shrink_in_parts
@@ -23,8 +23,8 @@ FIRST_PATIENCE, PATIENCE = 0.02, 0.3
 PATIENCE_FOR_MONEY, DEAR_VEHICLE = 0.1, 3.0  # where a vehicle costs more than so many legs
 SMALL_FLEET, TRIAL = 15, 0.03  # vehicles, and the share of the budget for trying one size of fleet
 HOT, WARM, COLD = 2.0, 0.3, 0.03  # temperatures, in legs
-# Overloading's share of the time left, and its first and last heat. A fixed fleet takes long to work it off.
-LOOSE, LOOSE_IN_FIXED_FLEET = (0.85, 4.0, 0.25), (0.7, 1.5, 0.1)
+# Overloading's share of the time left, and its first and last heat.
+BOLD, GENTLE = (0.85, 4.0, 0.25), (0.7, 1.5, 0.1)
 STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
 FULL = 0.95  # trips this full, on average, leave too little room to anneal in
 FEWEST_FOUNDERS, FEWEST_WHEN_FULL = 4, 8  # with fewer, one long annealing beats breeding
@@ -191,7 +191,7 @@ def _anneal_overloading(crew: Crew, start: Draft) -> Draft:
     def after(share: float) -> float:
         return crew.done + share * (1 - crew.done)
 
-    share, hot, cold = LOOSE if crew.day.objective == COST else LOOSE_IN_FIXED_FLEET
+    share, hot, cold = BOLD if pays_for_trips(crew.day) else GENTLE
     cooling = Cooling(crew.done, after(share), hot, cold, overloading=True)
     overloaded = anneal_rounds(crew, start if crew.day.objective == COST else crew.best, cooling)
     steps, served = relieve(crew, overloaded, after(0.3)).steps, np.sort(overloaded.steps["job"])
@@ -205,7 +205,8 @@ def _fewest_founders(day: Day, draft: Draft) -> int:
 
 
 def _is_full(day: Day, draft: Draft) -> bool:
-    """Under `cost` a stop that finds no room may take another vehicle, unless trips have to fit in a duty."""
-    if day.objective == COST:
-        return day.reloading and not trips_stand_alone(day) and full_share(day, draft) > MOSTLY
-    return used_room(day, draft) > FULL
+    """Whether overloading pays. Under `cost` it does not where time is no hurdle, or trips are bred apart."""
+    if pays_for_trips(day) and full_share(day, draft) > MOSTLY:
+        return True
+    roomy = day.objective == COST and (day.windowless or trips_stand_alone(day))
+    return not roomy and used_room(day, draft) > FULL
