@@ -52,6 +52,13 @@ def test_it_reads_well_in_both_languages(site, visit):
     assert page.locator("main img").count() == 0
 
 
+# The browser's offline switch has let taps through around a reload, so the page is cut off as well.
+STAY_OFFLINE = """
+    window.fetch = ((send) => (...request) =>
+        sessionStorage.offline ? Promise.reject(new TypeError()) : send(...request))(window.fetch);
+"""
+
+
 def test_taps_with_no_signal_are_sent_later_with_their_own_times(site, visit, sql):
     page = visit(
         site.tours()[1], before=lambda page: page.clock.install(time=f"{DAY}T06:00:00+07:00"), **PHONE
@@ -60,6 +67,8 @@ def test_taps_with_no_signal_are_sent_later_with_their_own_times(site, visit, sq
     wait_for(lambda: sql(RECORDS) == [("O1", "delivered", None, "06:50", None)])
     page.evaluate("navigator.serviceWorker.ready.then(() => true)")
 
+    page.add_init_script(STAY_OFFLINE)
+    page.evaluate(STAY_OFFLINE + "sessionStorage.offline = 'yes'")
     page.context.set_offline(True)
     press(page, "Delivered", "07:05")
     press(page, "Failed", "07:40")
@@ -75,6 +84,7 @@ def test_taps_with_no_signal_are_sent_later_with_their_own_times(site, visit, sq
     assert len(sql(RECORDS)) == 1
 
     page.clock.set_fixed_time(f"{DAY}T11:00:00+07:00")
+    page.evaluate("delete sessionStorage.offline")
     page.context.set_offline(False)
     expect(page.locator(".signal")).to_be_hidden()
     expect(page.get_by_text("not sent yet")).to_have_count(0)
