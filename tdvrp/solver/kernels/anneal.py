@@ -72,7 +72,15 @@ def _note_presence(search: Search, job: int) -> None:
 
 
 @inlined
-def _accept(day: Day, search: Search) -> None:
+def _is_overloaded(search: Search) -> bool:
+    for slot in range(search.tally[0].slots):
+        if search.current.tours[slot].overload > 0:
+            return True
+    return False
+
+
+@inlined
+def _accept(day: Day, search: Search, terms: Terms) -> None:
     tally, score = search.tally[0], read_score(search.scores[CURRENT])
     for index in range(tally.touched):
         slot = search.touched[index]
@@ -86,9 +94,10 @@ def _accept(day: Day, search: Search) -> None:
     for index in range(tally.pooled):
         _note_presence(search, search.pool[index].job)
     order = compare_missing(search.current.missing, search.best.missing)
-    if order < 0 or (
+    better = order < 0 or (
         order == 0 and is_better(day.objective, day.tolerated_late, score, read_score(search.scores[BEST]))
-    ):
+    )
+    if better and not (terms.overload > 0 and _is_overloaded(search)):
         write_score(search.scores[BEST], score)
         _copy_missing(search.current, search.best)
         for index in range(tally.unsaved):
@@ -174,7 +183,7 @@ def anneal(day: Day, search: Search, terms: Terms, iterations: int) -> int:
             ruin(day, search, terms, _choose_seed(day, search, terms))
         threshold = -terms.temperature * math.log(1.0 - uniform(tally))
         if recreate(day, search, terms, threshold):
-            _accept(day, search)
+            _accept(day, search, terms)
         else:
             _copy_changes(search, search.current, search.trial)
         if terms.absence > 0:

@@ -19,7 +19,8 @@ from tdvrp.solver.search.shrinking import least_vehicles, one_tour_fewer, shrink
 
 # The share of the budget by which each phase has ended, at the latest.
 SERVED, IN_PARTS, SHRUNK, PUNCTUAL, BRED = 0.3, 0.55, 0.65, 0.94, 0.98
-FIRST_PATIENCE, PATIENCE = 0.02, 0.3
+SHORT_PATIENCE, FIRST_PATIENCE, PATIENCE = 0.02, 0.06, 0.3
+HOPELESS, FEW_JOBS = 0.1, 5  # a fleet that leaves out such a share of the jobs gets no second try
 PATIENCE_FOR_MONEY, DEAR_VEHICLE = 0.1, 3.0  # where a vehicle costs more than so many legs
 SMALL_FLEET, TRIAL = 15, 0.03  # vehicles, and the share of the budget for trying one size of fleet
 HOT, WARM, COLD = 2.0, 0.3, 0.03  # temperatures, in legs
@@ -118,8 +119,8 @@ def _shrink_fleet(crew: Crew) -> list[Draft]:
     draft, served = crew.best, np.sort(crew.best.steps["job"])
     day = narrowed(crew) if crew.day.objective == PUNCTUALITY else crew.day
     least, patience = least_vehicles(day, served), FIRST_PATIENCE
-    if day.objective == COST and _vehicles_are_dear(crew):
-        patience = PATIENCE_FOR_MONEY
+    if day.objective == COST:
+        patience = PATIENCE_FOR_MONEY if _vehicles_are_dear(crew) else SHORT_PATIENCE
     fleets = [draft := shrink_in_parts(crew, day, draft, IN_PARTS)]
     while draft.score.vehicles > least and crew.within(SHRUNK):
         tours = one_tour_fewer(day, draft.steps)
@@ -129,7 +130,9 @@ def _shrink_fleet(crew: Crew) -> list[Draft]:
         if len(closest.steps) == len(served):
             fleets.append(draft := closest)
             crew.offer(draft.steps)
-        elif patience == FIRST_PATIENCE and day.objective != COST:
+        elif len(served) - len(closest.steps) > max(HOPELESS * len(served), FEW_JOBS):
+            break
+        elif patience == FIRST_PATIENCE:
             # The hard part begins. Tidy up first, so that a search that is stopped has a good plan.
             _anneal(crew, crew.best, 0.02, WARM)
             # Soft windows leave many ways to go on, and so a stall says less.

@@ -5,23 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from tdvrp.model.problem import ON_TIME
-from tdvrp.solver.draft import Draft, jobs_with, merged, tours_of
+from tdvrp.solver.draft import jobs_with, joined, tours_of
 from tdvrp.solver.kernels.day import Day, Records
 from tdvrp.solver.kernels.state import Terms
 from tdvrp.solver.search.annealing import ROUNDS, divide, is_shared
 from tdvrp.solver.search.crew import Crew
-from tdvrp.solver.search.loosening import MOSTLY, full_share, loosened, mean_load
+from tdvrp.solver.search.loosening import loosened, mean_load
 from tdvrp.solver.search.worker import Worker
 
-HOT, COOL = 0.5, 0.15
-# First and last, in legs. After overloading the price starts lower, so as not to spoil what that found.
-ABSENCE, GENTLE_ABSENCE = (0.1, 0.5), (0.02, 0.5)
-LENIENCE = 0.03
-FEW_LATE, EFFORT_TO_LOOSEN, LOOSE_SHARE = 3, 300, 0.6
-LOOSE_HEAT, LOOSE_LATE, LOOSE_OVERLOAD = (3.0, 1.0), (0.5, 2.0), (15.0, 100.0)  # first and last, in legs
-REMOVALS = 7.0
-RELIEF = 0.2  # the share of iterations spent around a late stop
-PATIENCE = 0.06  # the share of the budget after which a thread that still lacks a job goes back to its best
+# From molten to cold, in legs: the temperature, and the prices of a late stop and of a mean job's overload.
+HEAT, LATE, OVERLOAD = (5.0, 0.4), (1.7, 5.5), (8.0, 1000.0)
+ABSENCE, LEAST_ABSENCE = 50.0, 0.02  # the former is divided by the iterations for each job
+FIRST_PASS, FIRST_WARMTH = 0.08, 0.3  # of the time, and of the way from cold to molten
+FEW_LATE, EFFORT_TO_MELT = 3, 600
+REMOVALS, STRING_LENGTH, SAME_HOUR, FRESH_TRIPS = 6.0, 5.0, 0.6, 0.02
+RELIEF = 0.5  # the share of iterations spent around a late stop or an overloaded trip
+PATIENCE = 0.1  # the share of the budget after which a thread that still lacks a job goes back to its best
 
 
 @dataclass
@@ -45,86 +44,87 @@ def narrowed(crew: Crew) -> Day:
 
 
 def drop_late_stops(crew: Crew, until: float) -> None:
-    """Anneal with jobs free to stay out for a while, each at a price that grows as it does.
+    """A short pass cures most days. A day that it does not cure is melted, if there is time for that."""
+    may_be_on_time = jobs_with(crew.day, crew.solos["valid"] & (crew.solos["late"] == 0))
+    unavoidable = np.count_nonzero(~may_be_on_time[crew.best.steps["job"]])
+    enough = max(int(unavoidable), crew.day.tolerated_late)
+    _anneal_lateness(crew, crew.done + FIRST_PASS * (until - crew.done), FIRST_WARMTH, enough)
+    if crew.best.score.late > enough:
+        warmth = min(crew.effort(until - crew.done) / EFFORT_TO_MELT, 1.0)
+        _anneal_lateness(crew, until, warmth if crew.best.score.late > enough + FEW_LATE else min(warmth, 0.5), enough)
+
+
+def _anneal_lateness(crew: Crew, until: float, warmth: float, enough: int) -> None:
+    """Trips may be overloaded, and jobs stay out for a while, at prices that grow.
 
     In a fleet with no time to spare, hardly a stop can move unless another makes way first.
     """
-    start, began, shared = crew.best, crew.done, is_shared(crew, crew.best)
-    may_be_on_time = jobs_with(crew.day, crew.solos["valid"] & (crew.solos["late"] == 0))
-    unavoidable = max(int(np.count_nonzero(~may_be_on_time[start.steps["job"]])), crew.day.tolerated_late)
+    day, start, began, shared = _lateness_alone(crew), crew.best, crew.done, is_shared(crew, crew.best)
+    absence = max(ABSENCE / max(crew.effort(until - began), ABSENCE), LEAST_ABSENCE)
     if shared:
         parts = [_Part(steps, vehicles, began) for steps, _, vehicles in divide(crew, crew.day, start)]
     else:
         parts = [_Part(start.steps, None, began) for _ in crew.workers]
 
     def load(worker: Worker, part: _Part, steps: Records) -> None:
-        worker.load(crew.day, steps, np.sort(part.steps["job"]), part.vehicles)
+        worker.load(day, steps, np.sort(part.steps["job"]), part.vehicles)
+        part.last_whole = worker.done
 
     def begin(worker: Worker, part: _Part) -> None:
         worker.search.job_marks["absences"] = 1
         load(worker, part, part.steps)
 
-    def work(worker: Worker, part: _Part) -> Draft:
+    def work(worker: Worker, part: _Part) -> int:
         pauses, tours = min(worker.done + 1 / ROUNDS, until), len(tours_of(part.steps))
         while worker.within(pauses):
-            worker.run_batch(_terms(crew, tours, (worker.done - began) / (until - began), absence))
+            worker.run_batch(_terms(crew, tours, absence, warmth * (until - worker.done) / (until - began)))
             if not worker.absent:
                 part.last_whole = worker.done
             elif worker.done > part.last_whole + PATIENCE:
                 # The jobs that found no way back keep their prices, and will not be let go again.
                 load(worker, part, worker.best.steps)
-                part.last_whole = worker.done
-        return worker.best
+        return worker.best.score.late
 
-    def loosen(worker: Worker, part: _Part) -> None:
-        """Trips may be overloaded at a rising price. What is left of that is then taken out."""
-        worker.search.job_marks["absences"] = 1
-        worker.load(loosened(crew.day), part.steps, np.sort(part.steps["job"]), part.vehicles)
-        while worker.within(loose_until):
-            worker.run_batch(
-                _loose_terms(crew, len(tours_of(part.steps)), (worker.done - began) / (loose_until - began))
-            )
-        load(worker, part, worker.current.steps)
-        worker.search.job_marks["absences"] = 1
-
-    worth_it = start.score.late > unavoidable + FEW_LATE and crew.effort(until - began) > EFFORT_TO_LOOSEN
-    if worth_it and full_share(crew.day, start) > MOSTLY:
-        loose_until = began + LOOSE_SHARE * (until - began)
-        crew.each(loosen, parts)
-        began, absence = crew.done, GENTLE_ABSENCE
-    else:
-        absence = ABSENCE
-        crew.each(begin, parts)
-    while crew.within(until) and crew.best.score.late > unavoidable:
-        bests = crew.each(work, parts)
-        for best in [merged(bests)] if shared else bests:
-            crew.consider(best)
+    crew.each(begin, parts)
+    late = start.score.late
+    while crew.within(until) and late > enough:
+        late = (sum if shared else min)(crew.each(work, parts))
+    bests = [worker.best.steps for worker in crew.workers]
+    for steps in [joined(bests)] if shared else bests:
+        crew.offer(steps)
 
 
-def _terms(crew: Crew, tours: int, progress: float, absence: tuple[float, float]) -> Terms:
-    """Late and early stops weigh little at first, so that the search can trade one for another."""
-    terms, strictness = crew.terms(HOT * (COOL / HOT) ** progress), LENIENCE ** (1 - progress)
-    return terms._replace(
+def _lateness_alone(crew: Crew) -> Day:
+    """The day with roomier trips, on which only late stops and distance count.
+
+    Prices for duty and for early stops make each iteration slower, and lead away from punctual plans.
+    """
+    day = loosened(crew.day)
+    crew.workers[0].load(crew.day, crew.best.steps, crew.jobs)
+    tours = crew.workers[0].search.current.tours
+    distance = float(tours["distance"][tours["stops"] > 0].sum())
+    rate = RATE * crew.leg * len(crew.best.steps) / distance if distance else 0.0
+    day.kinds["distance_rate"], day.kinds["fixed_cost"] = rate, 0.0
+    windows = day.windows.copy()
+    windows["opens"] = windows["earliest"]
+    return day._replace(windows=windows, least_rate=rate, time_rate=0.0, timed=False, lenient=False)
+
+RATE=0.7
+
+def _terms(crew: Crew, tours: int, absence: float, warmth: float) -> Terms:
+    def in_legs(ends: tuple[float, float]) -> float:
+        return float(ends[0] ** warmth * ends[1] ** (1 - warmth))
+
+    return crew.terms(in_legs(HEAT))._replace(
         vehicle=0.0,
-        late=strictness * terms.late,
-        early=strictness * terms.early,
-        max_vehicles=tours,
-        absence=_between(absence, progress) * crew.leg,
-        removals=REMOVALS,
+        late=in_legs(LATE) * crew.leg,
+        overload=in_legs(OVERLOAD) * crew.leg / mean_load(crew.day),
+        absence=absence * crew.leg,
         persists=True,
+        max_vehicles=tours,
+        removals=REMOVALS,
+        string_length=STRING_LENGTH,
+        same_hour=SAME_HOUR,
+        fresh_trips=FRESH_TRIPS,
         relief=RELIEF,
     )
-
-
-def _loose_terms(crew: Crew, tours: int, progress: float) -> Terms:
-    late = _between(LOOSE_LATE, progress) * crew.leg
-    return _terms(crew, tours, 0.0, GENTLE_ABSENCE)._replace(
-        temperature=_between(LOOSE_HEAT, progress) * crew.leg,
-        late=late,
-        early=late / 10,
-        overload=_between(LOOSE_OVERLOAD, progress) * crew.leg / mean_load(crew.day),
-    )
-
-
-def _between(ends: tuple[float, float], progress: float) -> float:
-    return float(ends[0] * (ends[1] / ends[0]) ** progress)
