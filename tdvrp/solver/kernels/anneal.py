@@ -73,10 +73,10 @@ def _note_presence(search: Search, job: int) -> None:
 
 @inlined
 def _is_overloaded(search: Search) -> bool:
+    overloaded = False
     for slot in range(search.tally[0].slots):
-        if search.current.tours[slot].overload > 0:
-            return True
-    return False
+        overloaded |= search.current.tours[slot].overload > 0
+    return overloaded
 
 
 @inlined

@@ -17,7 +17,9 @@ from tdvrp.solver.search.worker import Worker
 HEAT, LATE, OVERLOAD = (5.0, 0.4), (1.7, 5.5), (8.0, 1000.0)
 ABSENCE, LEAST_ABSENCE = 50.0, 0.02  # the former is divided by the iterations for each job
 FIRST_PASS, FIRST_WARMTH = 0.08, 0.3  # of the time, and of the way from cold to molten
-FEW_LATE, EFFORT_TO_MELT = 3, 600
+FEW_LATE, SOFTENING = 3, 0.5  # a plan with few late stops too many is warmed only so far
+EFFORT_TO_MELT = 600  # iterations for each job
+DISTANCE = 0.7  # the price of the mean distance from job to job, in legs
 REMOVALS, STRING_LENGTH, SAME_HOUR, FRESH_TRIPS = 6.0, 5.0, 0.6, 0.02
 RELIEF = 0.5  # the share of iterations spent around a late stop or an overloaded trip
 PATIENCE = 0.1  # the share of the budget after which a thread that still lacks a job goes back to its best
@@ -50,8 +52,9 @@ def drop_late_stops(crew: Crew, until: float) -> None:
     enough = max(int(unavoidable), crew.day.tolerated_late)
     _anneal_lateness(crew, crew.done + FIRST_PASS * (until - crew.done), FIRST_WARMTH, enough)
     if crew.best.score.late > enough:
-        warmth = min(crew.effort(until - crew.done) / EFFORT_TO_MELT, 1.0)
-        _anneal_lateness(crew, until, warmth if crew.best.score.late > enough + FEW_LATE else min(warmth, 0.5), enough)
+        warmest = 1.0 if crew.best.score.late > enough + FEW_LATE else SOFTENING
+        warmth = min(crew.effort(until - crew.done) / EFFORT_TO_MELT, warmest)
+        _anneal_lateness(crew, until, warmth, enough)
 
 
 def _anneal_lateness(crew: Crew, until: float, warmth: float, enough: int) -> None:
@@ -103,13 +106,12 @@ def _lateness_alone(crew: Crew) -> Day:
     crew.workers[0].load(crew.day, crew.best.steps, crew.jobs)
     tours = crew.workers[0].search.current.tours
     distance = float(tours["distance"][tours["stops"] > 0].sum())
-    rate = RATE * crew.leg * len(crew.best.steps) / distance if distance else 0.0
+    rate = DISTANCE * crew.leg * len(crew.best.steps) / distance if distance else 0.0
     day.kinds["distance_rate"], day.kinds["fixed_cost"] = rate, 0.0
     windows = day.windows.copy()
     windows["opens"] = windows["earliest"]
     return day._replace(windows=windows, least_rate=rate, time_rate=0.0, timed=False, lenient=False)
 
-RATE=0.7
 
 def _terms(crew: Crew, tours: int, absence: float, warmth: float) -> Terms:
     def in_legs(ends: tuple[float, float]) -> float:
