@@ -116,19 +116,18 @@ def _begin(search: Search) -> None:
 
 @inlined
 def _troubled_stop(day: Day, search: Search, terms: Terms, otherwise: int) -> int:
-    """A stop of an overloaded trip or, where none may be overloaded, a late one."""
+    """A stop of an overloaded trip or an overlong tour or, where none may be overloaded, a late one."""
     tally, links = search.tally[0], search.trial.links
     slot, overloading = below(tally, tally.slots), terms.overload > 0
     for _ in range(min(tally.slots, 300)):
         tour = search.trial.tours[slot]
         if tour.overload > 0 if overloading else tour.late > 0:
-            node, found = links[tour.head].next, 0
+            node, found, kind = links[tour.head].next, 0, day.kinds[tour.kind]
             while node != tour.tail:
                 link = links[node]
                 load = links[link.trip].peak_after if day.collecting else links[link.trip].load
-                if link.is_stop and (
-                    load > day.kinds[tour.kind].full if overloading else link.ideal > link.closes + ON_TIME
-                ):
+                overloaded = load > kind.full or tour.duty > kind.full_duty
+                if link.is_stop and (overloaded if overloading else link.ideal > link.closes + ON_TIME):
                     found += 1
                     otherwise = whole(node) if below(tally, found) == 0 else otherwise
                 node = link.next

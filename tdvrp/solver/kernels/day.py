@@ -93,6 +93,7 @@ KIND = record(
     opens="f8",  # when it may load
     ends="f8",
     max_duty="f8",
+    full_duty="f8",  # the true limit while the search may go past it at a price, and else infinity
     max_distance="f8",
     break_after="f8",
     break_length="f8",
@@ -152,6 +153,7 @@ class Day(NamedTuple):
     tolerated_late: int = 0  # so many late stops are no reason to move a job from its home tour
     even_duty: float = 0.0  # duty beyond this costs `evening` times its square
     evening: float = 0.0
+    duty_load: float = 0.0  # the overload that a minute past `full_duty` counts as
     filling: bool = False  # nothing is ruined: each absent job is offered every place
     patience: int = 0  # a tour of up to so many stops is timed in every way before it is refused
     exacting: bool = False  # and so is one that has a late or early stop

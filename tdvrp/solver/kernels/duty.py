@@ -54,6 +54,12 @@ def duty_cost(day: Day, kind: Record, duty: float) -> float:
 
 
 @inlined
+def duty_overload(day: Day, kind: Record, duty: float) -> float:
+    overload: float = day.duty_load * max(duty - kind.full_duty, 0.0)
+    return overload
+
+
+@inlined
 def note_work(tour: Record, kind: Record, holds: float, driving: float, returns: float) -> None:
     """From the time at nodes and on the road: the least duty, and the driving left in the last stint."""
     stints = kind.driven + driving + (holds if kind.counts_work else 0.0)

@@ -12,7 +12,7 @@ from tdvrp.model.problem import ON_TIME
 from tdvrp.solver.kernels.compiler import inlined
 from tdvrp.solver.kernels.day import QUICK_SLACK, SLACK, Day, Record, Records
 from tdvrp.solver.kernels.driving import reach
-from tdvrp.solver.kernels.duty import duty_cost
+from tdvrp.solver.kernels.duty import duty_cost, duty_overload
 from tdvrp.solver.kernels.state import Terms
 
 ON_THE_WAY, AFTER_RELOAD, BEFORE_RELOAD, ALONE = 0, 1, 2, 3
@@ -131,6 +131,8 @@ def _price(
         added = _duty(first, here, there, passage, first.ahead, first.due, ends, job_by, there_by) - before
         cost += day.time_rate * (added + SLACK_WORTH * max(passage.added - added, 0.0))
         cost += duty_cost(day, kind, tour.duty + added) - duty_cost(day, kind, tour.duty)
+        overload = duty_overload(day, kind, tour.duty + added) - duty_overload(day, kind, tour.duty)
+        cost += terms.overload * overload
     return cost
 
 

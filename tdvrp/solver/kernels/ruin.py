@@ -12,7 +12,8 @@ from tdvrp.solver.kernels.weighing import weigh
 
 SPLIT_STRINGS = 0.5  # the share of strings that spare some stops in their middle
 TAIL_SWAPS, REVERSALS, KIND_CHANGES = 0.3, 0.15, 0.15  # shares of the iterations
-STRING_SPREAD = 0.1  # the chance that the spared middle grows no further
+# The chance that the spared middle grows no further. With windows, stops hours apart seldom trade places.
+STRING_SPREAD, SPREAD_IN_WINDOWS = 0.1, 0.4
 CLEARINGS = 0.1  # how often an absent job has room made for it anywhere in the fleet
 
 
@@ -86,8 +87,8 @@ def _remove_string(day: Day, search: Search, job: int, longest: float) -> None:
     length = int(1 + uniform(tally) * min(tour.stops, longest))
     spared = 0
     if 1 < length < tour.stops and uniform(tally) < SPLIT_STRINGS:
-        spared = 1
-        while length + spared < tour.stops and uniform(tally) > STRING_SPREAD:
+        spared, spread = 1, STRING_SPREAD if day.windowless else SPREAD_IN_WINDOWS
+        while length + spared < tour.stops and uniform(tally) > spread:
             spared += 1
     # Grow a run of stops around the job, by a random share to each side.
     first, node = job, links[job].next

@@ -14,6 +14,7 @@ from tdvrp.solver.kernels.duty import (
     drive,
     drive_regulated,
     duty_cost,
+    duty_overload,
     floor_of,
     note_work,
 )
@@ -186,6 +187,8 @@ def refresh(day: Day, layout: Layout, tour: Record, rough: bool) -> int:
     fault = work_out(day, layout, tour, day.priced, False, rough)
     head, kind = layout.links[tour.head], day.kinds[tour.kind]
     tour.spare = kind.max_duty - tour.busy + SLACK if kind.regulated else np.inf
+    if day.duty_load and tour.stops and fault == NONE:
+        tour.overload += duty_overload(day, kind, tour.duty)
     first = layout.links[tour.first]
     tour.waits = max(layout.links[tour.last].ideal - first.due - first.ahead, 0.0) if day.timed else 0.0
     if not (kind.plain or kind.running) and head.start == head.earliest:

@@ -56,6 +56,7 @@ def encode_kind(problem: Problem, kind: Kind, row: Record, enough: int, nowhere:
     )
     row["room_rate"] = vehicle.fixed_cost / row["full"] if vehicle.max_trips == 1 and row["full"] else 0.0
     row["paid"], row["overtime_rate"] = vehicle.paid_time, vehicle.overtime_rate
+    row["full_duty"] = math.inf
     _encode_hours(problem, vehicle, row)
     if kind.standing:
         _encode_standing(problem, kind.standing, row)

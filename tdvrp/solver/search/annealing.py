@@ -9,7 +9,7 @@ import numpy as np
 from tdvrp.solver.draft import Draft, joined, left_out, merged, tours_of, vehicles_in
 from tdvrp.solver.kernels.day import COST, Day, Indexes, Records
 from tdvrp.solver.search.crew import Crew
-from tdvrp.solver.search.loosening import loosened, mean_load, pays_for_trips, used_room
+from tdvrp.solver.search.loosening import loosened, mean_load, used_room
 from tdvrp.solver.search.worker import Glimpse, Worker
 
 ROUNDS = 60
@@ -27,8 +27,8 @@ MOST_GLIMPSES = 100  # in one cooling, however long
 class Cooling(NamedTuple):
     """A stretch of the budget, and its first and last temperatures in legs.
 
-    With `overloading`, trips may carry too much at a price. Where every vehicle is full, that is
-    the only way for a stop to change tours.
+    With `overloading`, trips may carry too much and duties last too long, at a price. Where every vehicle
+    is full, that is the only way for a stop to change tours.
     """
 
     begins: float
@@ -54,7 +54,7 @@ def cool(
         terms = terms._replace(vehicle=0.0, relief=0.15, max_vehicles=vehicles)
     span = cooling.ends - cooling.begins
     refund = FIRST_REFUND if cooling.hot > MOLTEN and _sizes_matter(crew) else 0.0
-    overloaded = OVERLOADED_BOLDLY if pays_for_trips(crew.day) else OVERLOADED_GENTLY
+    overloaded = OVERLOADED_BOLDLY if crew.day.objective == COST else OVERLOADED_GENTLY
     next_glimpse = 0.0
     while worker.within(pauses):
         before = worker.done
@@ -128,7 +128,7 @@ def relieve(crew: Crew, draft: Draft, until: float) -> Draft:
 
 def _overloadable(crew: Crew) -> Day:
     """The day with roomier vehicles and, where vehicles count, none but those of the best plan."""
-    day = loosened(crew.day)
+    day = loosened(crew)
     if crew.day.objective != COST:
         day.kinds["count"] = vehicles_in(crew.day, crew.best.steps)
     return day

@@ -137,6 +137,12 @@ class Crew:
                 self.consider(worker.current)
                 return
 
+    def best_tours(self) -> Records:
+        """The best plan's tours, with their duties. This unloads the first worker."""
+        self.workers[0].load(self.day._replace(priced=True, timed=True), self.best.steps, self.jobs)
+        tours = self.workers[0].search.current.tours
+        return tours[tours["stops"] > 0]
+
     def cost_of_a_leg(self) -> float:
         """The scale of temperatures and weights: the mean cost of driving from one site to the next."""
         day, steps = self.day, self.best.steps[1:]

@@ -19,7 +19,12 @@ REMOVALS, STRING_LENGTH = 9.0, 8.0
 NEAR = 45
 SAME_HOUR = 0.2
 FIRST_SPARE_MOVES, MORE_MOVES = 4.0, 1.1
+HOPELESS, FEW_JOBS, SHORTEST_WAIT = 0.1, 5, 0.04  # with such a share of the jobs left out, patience is short
 SMALL_DAY = 150  # up to this many jobs, every gap is tried
+
+
+def is_hopeless(absent: int, members: int) -> bool:
+    return absent > max(HOPELESS * members, FEW_JOBS)
 
 
 def prepare(
@@ -56,23 +61,27 @@ def insist(
     until: float,
     patience: float,
     *,
-    gently: bool = False,
+    optional: bool = False,
 ) -> Draft:
     """The plan that came closest to serving all members.
 
     It gives up after a share of the budget without coming closer: `patience` when one job is left
-    out, and less when there are more. With `gently`, a thread starts again when it has moved too many
-    jobs from their tours in the plan in force, and may move more each time.
+    out, and less when there are more. Where success is `optional`, it is soon done with a hopeless
+    case. A thread then also starts again when it has moved too many jobs from their tours in the plan
+    in force, and may move more each time.
     """
     closest = crew.each(lambda worker: prepare(worker, day, steps, members))[0]
     fewest = len(members) - len(closest.steps)
     began = improved = crew.done
     needed_moves, spare_moves = closest.score.moved + fewest, FIRST_SPARE_MOVES
+    if optional and day.lenient:
+        patience *= 2  # soft windows leave many ways to go on, and so a stall says less
     if not fewest:
         crew.workers[0].done += 1e-3  # or a caller that keeps asking would never run out of budget
     while fewest and crew.within(until):
         stalled = crew.done - improved
-        if stalled > patience / fewest**0.7 and crew.effort(stalled) > LEAST_EFFORT * patience:
+        waits = min(patience, SHORTEST_WAIT) if optional and is_hopeless(fewest, len(members)) else patience
+        if stalled > waits / fewest**0.7 and crew.effort(stalled) > LEAST_EFFORT * patience:
             break
         # Rounds start short, since most attempts succeed at once and the others would wait for nothing.
         pauses = crew.done + min(crew.done - began, LONGEST_ROUND) + 1e-9
@@ -80,7 +89,7 @@ def insist(
         if min(absent) < fewest:
             fewest, improved = min(absent), crew.done
             closest = crew.workers[absent.index(fewest)].best
-        for worker in crew.workers if gently else ():
+        for worker in crew.workers if optional and crew.replanning else ():
             if worker.current.score.moved > needed_moves + spare_moves:
                 prepare(worker, day, steps, members)
                 spare_moves *= MORE_MOVES

@@ -11,24 +11,22 @@ from tdvrp.solver.kernels.day import COST, FLEET, PUNCTUALITY, Day, Indexes, Rec
 from tdvrp.solver.search.annealing import MOLTEN, Cooling, anneal_rounds, relieve
 from tdvrp.solver.search.breeding import breed, population_size
 from tdvrp.solver.search.crew import Crew
-from tdvrp.solver.search.insisting import insist
-from tdvrp.solver.search.loosening import MOSTLY, full_share, pays_for_trips, used_room
-from tdvrp.solver.search.packing import trips_stand_alone
+from tdvrp.solver.search.insisting import insist, is_hopeless
+from tdvrp.solver.search.loosening import is_tight
 from tdvrp.solver.search.punctuality import drop_late_stops, narrowed
 from tdvrp.solver.search.shrinking import least_vehicles, one_tour_fewer, shrink_in_parts
 
 # The share of the budget by which each phase has ended, at the latest.
-SERVED, IN_PARTS, SHRUNK, PUNCTUAL, BRED = 0.3, 0.55, 0.65, 0.94, 0.98
+SERVED, IN_PARTS, SHRUNK, PUNCTUAL, BRED = 0.3, 0.55, 0.65, 0.96, 0.98
 SHORT_PATIENCE, FIRST_PATIENCE, PATIENCE = 0.02, 0.06, 0.3
-HOPELESS, FEW_JOBS = 0.1, 5  # a fleet that leaves out such a share of the jobs gets no second try
 PATIENCE_FOR_MONEY, DEAR_VEHICLE = 0.1, 3.0  # where a vehicle costs more than so many legs
 SMALL_FLEET, TRIAL = 15, 0.03  # vehicles, and the share of the budget for trying one size of fleet
 HOT, WARM, COLD = 2.0, 0.3, 0.03  # temperatures, in legs
-# Overloading's share of the time left, and its first and last heat.
-BOLD, GENTLE = (0.85, 4.0, 0.25), (0.7, 1.5, 0.1)
+# Overloading's share of the time left, and its first and last heat. Where a further trip or vehicle can
+# cure it, as under `cost`, it may go further.
+BOLD, GENTLE = (0.85, 3.5, 0.25), (0.7, 1.5, 0.1)
 STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
-FULL = 0.95  # trips this full, on average, leave too little room to anneal in
-FEWEST_FOUNDERS, FEWEST_WHEN_FULL = 4, 8  # with fewer, one long annealing beats breeding
+FEWEST_FOUNDERS, FEWEST_WHEN_TIGHT = 4, 8  # with fewer, one long annealing beats breeding
 
 
 def improve(
@@ -124,22 +122,16 @@ def _shrink_fleet(crew: Crew) -> list[Draft]:
     fleets = [draft := shrink_in_parts(crew, day, draft, IN_PARTS)]
     while draft.score.vehicles > least and crew.within(SHRUNK):
         tours = one_tour_fewer(day, draft.steps)
-        closest = insist(
-            crew, day, joined(tours), served, len(tours), SHRUNK, patience, gently=crew.replanning
-        )
+        closest = insist(crew, day, joined(tours), served, len(tours), SHRUNK, patience, optional=True)
         if len(closest.steps) == len(served):
             fleets.append(draft := closest)
             crew.offer(draft.steps)
-        elif len(served) - len(closest.steps) > max(HOPELESS * len(served), FEW_JOBS):
+        elif is_hopeless(len(served) - len(closest.steps), len(served)):
             break
         elif patience == FIRST_PATIENCE:
             # The hard part begins. Tidy up first, so that a search that is stopped has a good plan.
             _anneal(crew, crew.best, 0.02, WARM)
-            # Soft windows leave many ways to go on, and so a stall says less.
-            draft, patience = (
-                crew.best if day.objective == FLEET else draft,
-                PATIENCE * (2 if day.lenient else 1),
-            )
+            draft, patience = crew.best if day.objective == FLEET else draft, PATIENCE
             served = np.sort(draft.steps["job"])
         else:
             break
@@ -179,10 +171,10 @@ def _cut_cost(crew: Crew, start: Draft) -> None:
         or not len(start.steps)
     ):
         _anneal(crew, crew.best, 1.0, HOT)
-    elif population_size(crew, ahead) >= _fewest_founders(crew.day, start):
+    elif population_size(crew, ahead) >= (FEWEST_WHEN_TIGHT if is_tight(crew, start) else FEWEST_FOUNDERS):
         breed(crew, ahead, BRED)
         _anneal(crew, crew.best, 1.0, WARM)
-    elif _is_full(crew.day, start):
+    elif is_tight(crew, start):
         _anneal(crew, _anneal_overloading(crew, start), 1.0, WARM)
     else:
         _anneal(crew, start, 1.0, HOT)
@@ -194,22 +186,10 @@ def _anneal_overloading(crew: Crew, start: Draft) -> Draft:
     def after(share: float) -> float:
         return crew.done + share * (1 - crew.done)
 
-    share, hot, cold = BOLD if pays_for_trips(crew.day) else GENTLE
+    share, hot, cold = BOLD if crew.day.objective == COST else GENTLE
     cooling = Cooling(crew.done, after(share), hot, cold, overloading=True)
     overloaded = anneal_rounds(crew, start if crew.day.objective == COST else crew.best, cooling)
     steps, served = relieve(crew, overloaded, after(0.3)).steps, np.sort(overloaded.steps["job"])
     vehicles = crew.max_vehicles if crew.day.objective == COST else crew.best.score.vehicles
     valid = insist(crew, crew.day, steps, served, vehicles, after(0.6), PATIENCE)
     return valid if len(valid.steps) == len(served) else crew.best
-
-
-def _fewest_founders(day: Day, draft: Draft) -> int:
-    return FEWEST_WHEN_FULL if _is_full(day, draft) else FEWEST_FOUNDERS
-
-
-def _is_full(day: Day, draft: Draft) -> bool:
-    """Whether overloading pays. Under `cost` it does not where time is no hurdle, or trips are bred apart."""
-    if pays_for_trips(day) and full_share(day, draft) > MOSTLY:
-        return True
-    roomy = day.objective == COST and (day.windowless or trips_stand_alone(day))
-    return not roomy and used_room(day, draft) > FULL

@@ -10,18 +10,18 @@ from tdvrp.solver.kernels.day import Day, Records
 from tdvrp.solver.kernels.state import Terms
 from tdvrp.solver.search.annealing import ROUNDS, divide, is_shared
 from tdvrp.solver.search.crew import Crew
-from tdvrp.solver.search.loosening import loosened, mean_load
+from tdvrp.solver.search.loosening import mean_load, with_roomier_trips
 from tdvrp.solver.search.worker import Worker
 
 # From molten to cold, in legs: the temperature, and the prices of a late stop and of a mean job's overload.
-HEAT, LATE, OVERLOAD = (5.0, 0.4), (1.7, 5.5), (8.0, 1000.0)
-ABSENCE, LEAST_ABSENCE = 50.0, 0.02  # the former is divided by the iterations for each job
-FIRST_PASS, FIRST_WARMTH = 0.08, 0.3  # of the time, and of the way from cold to molten
+HEAT, LATE, OVERLOAD = (5.5, 0.6), (2.3, 6.0), (10.0, 2000.0)
+ABSENCE, LEAST_ABSENCE = 25.0, 0.01  # the former is divided by the iterations for each job
+FIRST_PASS, FIRST_WARMTH = 0.05, 0.3  # of the time, and of the way from cold to molten
 FEW_LATE, SOFTENING = 3, 0.5  # a plan with few late stops too many is warmed only so far
 EFFORT_TO_MELT = 600  # iterations for each job
-DISTANCE = 0.7  # the price of the mean distance from job to job, in legs
-REMOVALS, STRING_LENGTH, SAME_HOUR, FRESH_TRIPS = 6.0, 5.0, 0.6, 0.02
-RELIEF = 0.5  # the share of iterations spent around a late stop or an overloaded trip
+DISTANCE = 0.6  # the price of the mean distance from job to job, in legs
+REMOVALS, STRING_LENGTH, SAME_HOUR, FRESH_TRIPS = 6.0, 5.0, 0.8, 0.05
+RELIEF = 0.7  # the share of iterations spent around a late stop or an overloaded trip
 PATIENCE = 0.1  # the share of the budget after which a thread that still lacks a job goes back to its best
 
 
@@ -102,10 +102,7 @@ def _lateness_alone(crew: Crew) -> Day:
 
     Prices for duty and for early stops make each iteration slower, and lead away from punctual plans.
     """
-    day = loosened(crew.day)
-    crew.workers[0].load(crew.day, crew.best.steps, crew.jobs)
-    tours = crew.workers[0].search.current.tours
-    distance = float(tours["distance"][tours["stops"] > 0].sum())
+    day, distance = with_roomier_trips(crew.day), float(crew.best_tours()["distance"].sum())
     rate = DISTANCE * crew.leg * len(crew.best.steps) / distance if distance else 0.0
     day.kinds["distance_rate"], day.kinds["fixed_cost"] = rate, 0.0
     windows = day.windows.copy()

@@ -103,9 +103,7 @@ def _even_out(crew: Crew, until: float) -> None:
 
 
 def _duties_and_distance(crew: Crew) -> tuple[Figures, float]:
-    crew.workers[0].load(crew.day._replace(priced=True, timed=True), crew.best.steps, crew.jobs)
-    tours = crew.workers[0].search.current.tours
-    tours = tours[tours["stops"] > 0]
+    tours = crew.best_tours()
     return tours["duty"], float(tours["distance"].sum())
 
 
