@@ -71,10 +71,10 @@ def compile_kernels(searching: bool = True, on_progress: Callable[[Progress], No
 
 def _start_helper() -> subprocess.Popen[bytes] | None:
     """The search loop takes longest to compile. Meanwhile, another process compiles the other kernels."""
-    with contextlib.suppress(OSError):
+    with contextlib.suppress(OSError, TypeError):  # an embedded Python may know of no executable
         return subprocess.Popen(
             [sys.executable, "-P", "-c", f"from {__name__} import _plan_one_order; _plan_one_order(True)"],
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(str, filter(None, sys.path)))},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,

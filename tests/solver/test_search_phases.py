@@ -9,7 +9,7 @@ from benchmarks.days import RUSH_HOURS, town
 from tdvrp.files.instances import Rules, problem_from
 from tdvrp.model import Options, Route, rank
 from tdvrp.solver import solve
-from tdvrp.solver.search import annealing, phases, punctuality, shrinking
+from tdvrp.solver.search import annealing, insisting, phases, punctuality, shrinking
 
 
 def watching(module, name):
@@ -114,3 +114,18 @@ def test_under_cost_the_cheaper_of_the_last_two_fleets_goes_on(fixed_cost, small
         solve(day, Options(iterations=10_000, threads=1))
     larger, smallest = (draft.score.vehicles for draft in choosing.call_args.args[1][-2:])
     assert cutting.call_args.args[1].score.vehicles == (smallest if smallest_wins else larger)
+
+
+def test_a_fleet_that_is_far_too_small_is_soon_given_up():
+    day, tries = problem_from(town(70), RUSH_HOURS), []
+
+    def insist(crew, kernel_day, steps, members, *others, **named):
+        began, closest = crew.done, insisting.insist(crew, kernel_day, steps, members, *others, **named)
+        tries.append((len(members) - len(closest.steps), crew.done - began))
+        return closest
+
+    with patch.object(phases, "insist", insist):
+        solve(day, Options(iterations=30_000, threads=1))
+    [(absent, spent)] = [each for each in tries if each[0]]
+    assert absent > len(day.orders) / 10
+    assert spent < 0.1

@@ -14,8 +14,6 @@ from tdvrp.solver.search.worker import Glimpse, Worker
 
 ROUNDS = 60
 JOBS_TO_SHARE, TOURS_TO_SHARE = 150, 6  # for each thread
-# The share of tours that are overloaded at first. The price of overload steers it down to none.
-OVERLOADED_BOLDLY, OVERLOADED_GENTLY = 0.5, 0.3
 # Temperatures, in legs. Below the first the tours hardly change, so the rest takes only a short time.
 SETTING, QUENCH_SHARE = 0.12, 0.12
 MOLTEN, WORTH_A_GLIMPSE = 1.0, 0.6
@@ -27,15 +25,14 @@ MOST_GLIMPSES = 100  # in one cooling, however long
 class Cooling(NamedTuple):
     """A stretch of the budget, and its first and last temperatures in legs.
 
-    With `overloading`, trips may carry too much and duties last too long, at a price. Where every vehicle
-    is full, that is the only way for a stop to change tours.
+    `overloading` is the share of tours that may be overloaded at first. A price steers it down to none.
     """
 
     begins: float
     ends: float
     hot: float
     cold: float
-    overloading: bool = False
+    overloading: float = 0.0
     max_vehicles: int | None = None
 
     def temperature(self, cooled: float) -> float:
@@ -54,7 +51,6 @@ def cool(
         terms = terms._replace(vehicle=0.0, relief=0.15, max_vehicles=vehicles)
     span = cooling.ends - cooling.begins
     refund = FIRST_REFUND if cooling.hot > MOLTEN and _sizes_matter(crew) else 0.0
-    overloaded = OVERLOADED_BOLDLY if crew.day.objective == COST else OVERLOADED_GENTLY
     next_glimpse = 0.0
     while worker.within(pauses):
         before = worker.done
@@ -72,7 +68,7 @@ def cool(
             next_glimpse = cooled + 1 / MOST_GLIMPSES
         if cooling.overloading:
             step = min(30 * (worker.done - before) / span, 0.5)
-            too_many = worker.overloaded > overloaded * (1 - cooled)
+            too_many = worker.overloaded > cooling.overloading * (1 - cooled)
             worker.overload_price *= math.exp(step if too_many else -step)
 
 
@@ -83,24 +79,25 @@ def _sizes_matter(crew: Crew) -> bool:
 
 
 def anneal_rounds(crew: Crew, current: Draft, cooling: Cooling) -> Draft:
-    """Returns where the annealing ends. The crew sees its best plans, unless they may be overloaded."""
+    """Returns where the annealing ends. The crew sees its best plans: with overloading, only at the end."""
     day, shared = _overloadable(crew) if cooling.overloading else crew.day, is_shared(crew, current)
     if not shared:
         crew.each(lambda worker: worker.load(day, current.steps, crew.jobs))
+    bests = []
     while crew.within(cooling.ends):
         if shared:
             crew.each(lambda worker, part: worker.load(day, *part), divide(crew, day, current))
         # A lone thread has nobody to meet, and pauses only to report.
         length = 1 / ROUNDS if len(crew.workers) > 1 or crew.budget.on_progress else 1.0
         crew.each(partial(cool, crew, cooling=cooling, pauses=min(crew.done + length, cooling.ends)))
-        currents, bests = (
-            [worker.current for worker in crew.workers],
-            [worker.best for worker in crew.workers],
-        )
+        currents = [worker.current for worker in crew.workers]
+        bests = [worker.best for worker in crew.workers]
         current = merged(currents) if shared else min(currents, key=lambda draft: draft.rank(day))
-        if not cooling.overloading:
-            for best in [merged(bests)] if shared else bests:
-                crew.consider(best)
+        bests = [merged(bests)] if shared else bests
+        for best in () if cooling.overloading else bests:
+            crew.consider(best)
+    for best in bests if cooling.overloading else ():
+        crew.offer(best.steps)
     return current
 
 

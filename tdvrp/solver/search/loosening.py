@@ -11,21 +11,26 @@ from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.packing import trips_stand_alone
 
 OVERLOAD_LIMIT = 1.25
-DUTY_WEIGHT = 2.0  # in mean loads, of a duty that is too long by a mean job's time
+DUTY_WEIGHT = 3.5  # in mean loads, of a duty that is too long by a mean job's time
 MOSTLY = 0.4  # with this share of full trips and long duties, overloading pays
 FULL = 0.95  # trips this full, on average, leave too little room to anneal in
 
 
 def is_tight(crew: Crew, draft: Draft) -> bool:
     """Whether overloading pays. Under `cost` it does not where time is no hurdle, or trips are bred apart."""
-    day = crew.day
-    if long_share(crew) > MOSTLY:
+    day, long_duties = crew.day, long_share(crew)
+    if long_duties > MOSTLY:
         return True
     if day.objective != COST:
         return used_room(day, draft) > FULL
     if trips_stand_alone(day) or (day.windowless and not day.reloading):
         return False
-    return full_share(day, draft) + long_share(crew) > MOSTLY or used_room(day, draft) > FULL
+    return full_share(day, draft) + long_duties > MOSTLY or used_room(day, draft) > FULL
+
+
+def is_easily_relieved(day: Day, draft: Draft) -> bool:
+    """Whether overload has somewhere to go: into a further trip, or into room that other trips have left."""
+    return day.objective == COST and (day.reloading or used_room(day, draft) <= FULL)
 
 
 def mean_load(day: Day) -> float:

@@ -12,7 +12,7 @@ from tdvrp.solver.search.annealing import MOLTEN, Cooling, anneal_rounds, reliev
 from tdvrp.solver.search.breeding import breed, population_size
 from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.insisting import insist, is_hopeless
-from tdvrp.solver.search.loosening import is_tight
+from tdvrp.solver.search.loosening import is_easily_relieved, is_tight
 from tdvrp.solver.search.punctuality import drop_late_stops, narrowed
 from tdvrp.solver.search.shrinking import least_vehicles, one_tour_fewer, shrink_in_parts
 
@@ -22,9 +22,8 @@ SHORT_PATIENCE, FIRST_PATIENCE, PATIENCE = 0.02, 0.06, 0.3
 PATIENCE_FOR_MONEY, DEAR_VEHICLE = 0.1, 3.0  # where a vehicle costs more than so many legs
 SMALL_FLEET, TRIAL = 15, 0.03  # vehicles, and the share of the budget for trying one size of fleet
 HOT, WARM, COLD = 2.0, 0.3, 0.03  # temperatures, in legs
-# Overloading's share of the time left, and its first and last heat. Where a further trip or vehicle can
-# cure it, as under `cost`, it may go further.
-BOLD, GENTLE = (0.85, 3.5, 0.25), (0.7, 1.5, 0.1)
+# Overloading's share of the time left, its first and last heat, and the share of tours overloaded at first.
+BOLD, GENTLE = (0.85, 3.5, 0.25, 0.5), (0.7, 1.5, 0.1, 0.3)
 STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
 FEWEST_FOUNDERS, FEWEST_WHEN_TIGHT = 4, 8  # with fewer, one long annealing beats breeding
 
@@ -162,6 +161,7 @@ def _cut_cost(crew: Crew, start: Draft) -> None:
     if not crew.within(1.0):
         return
     ahead = (crew.workers[0].iterations - before) * (1 - crew.done) / max(crew.done - began, 1e-9)
+    tight = is_tight(crew, start)
     if crew.replanning and not len(_unserved(crew)):
         _anneal(crew, crew.best, 1.0, WARM)
     elif (
@@ -171,10 +171,10 @@ def _cut_cost(crew: Crew, start: Draft) -> None:
         or not len(start.steps)
     ):
         _anneal(crew, crew.best, 1.0, HOT)
-    elif population_size(crew, ahead) >= (FEWEST_WHEN_TIGHT if is_tight(crew, start) else FEWEST_FOUNDERS):
+    elif population_size(crew, ahead) >= (FEWEST_WHEN_TIGHT if tight else FEWEST_FOUNDERS):
         breed(crew, ahead, BRED)
         _anneal(crew, crew.best, 1.0, WARM)
-    elif is_tight(crew, start):
+    elif tight:
         _anneal(crew, _anneal_overloading(crew, start), 1.0, WARM)
     else:
         _anneal(crew, start, 1.0, HOT)
@@ -186,8 +186,8 @@ def _anneal_overloading(crew: Crew, start: Draft) -> Draft:
     def after(share: float) -> float:
         return crew.done + share * (1 - crew.done)
 
-    share, hot, cold = BOLD if crew.day.objective == COST else GENTLE
-    cooling = Cooling(crew.done, after(share), hot, cold, overloading=True)
+    share, hot, cold, overloading = BOLD if is_easily_relieved(crew.day, start) else GENTLE
+    cooling = Cooling(crew.done, after(share), hot, cold, overloading)
     overloaded = anneal_rounds(crew, start if crew.day.objective == COST else crew.best, cooling)
     steps, served = relieve(crew, overloaded, after(0.3)).steps, np.sort(overloaded.steps["job"])
     vehicles = crew.max_vehicles if crew.day.objective == COST else crew.best.score.vehicles
