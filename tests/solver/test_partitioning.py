@@ -121,7 +121,7 @@ def test_the_tours_of_many_poor_plans_make_a_better_one(day, by_trips):
             plans.append((before, crew.offer(steps).rank(crew.day)))
 
     with (
-        patch.multiple(phases, breed=breed, _fewest_founders=lambda *_: 0),
+        patch.multiple(phases, breed=breed, FEWEST_FOUNDERS=0, FEWEST_WHEN_TIGHT=0),
         patch.object(stock, "packed", wraps=stock.packed) as packed,
     ):
         for seed in range(4):
