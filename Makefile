@@ -25,10 +25,10 @@ demo: install
 
 # Compiled once here, or every test process would compile them at the same time.
 kernels: install
-	$(BIN)/python -c 'from tdvrp.solver import compile_kernels; compile_kernels()'
+	$(BIN)/python -c 'from tdvrp.warming import warm_up; warm_up()'
 
 checked-kernels: install
-	NUMBA_BOUNDSCHECK=1 $(BIN)/python -c 'from tdvrp.solver import compile_kernels; compile_kernels()'
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -c 'from tdvrp.warming import warm_up; warm_up()'
 
 # The kernels check no bounds, so the seeded days run on a copy that does.
 CHECKED := tests/solver/test_dispatcher.py tests/solver/test_properties.py tests/solver/test_search_shortcuts.py

@@ -101,6 +101,7 @@ def solver(
 ) -> Planner:
     # Numba is slow to import, and not every user of this package solves.
     from tdvrp.solver import solve, usual_time_limit
+    from tdvrp.warming import warm_up
 
     def plan(day: Day, stop: threading.Event) -> tuple[Plan, Options]:
         options = depot_options(settings, day.depot, flags)
@@ -109,6 +110,7 @@ def solver(
         if options.time_limit and problem.now is not None and problem.current and not flags.get("time_limit"):
             usual = usual_time_limit(replace(options, time_limit=None), problem)
             options = replace(options, time_limit=min(options.time_limit, usual))
+        warm_up(options.method, on_progress)
         return solve(problem, options, on_progress=on_progress, stop=stop), options
 
     return plan

@@ -95,7 +95,9 @@ def command(file: Path, flags: dict[str, Any], as_json: bool, out: Path | None, 
         click.echo(f"The file is planned with {_as_flags(chosen)}.", err=True)
     with watching(instance.name) as watch:
         from tdvrp.solver import solve  # Numba is slow to load, and bad input need not wait for it
+        from tdvrp.warming import warm_up
 
+        warm_up(options.method, watch.on_progress)
         plan = solve(problem, options, on_progress=watch.on_progress, stop=watch.stop)
     for notice in plan.notices:
         click.echo(notice, err=True)

@@ -17,6 +17,7 @@ from tdvrp.store.reading.day import read_day
 from tdvrp.store.reading.depot_days import one_day
 from tdvrp.store.results import plan_rows
 from tdvrp.store.server.database import connect
+from tdvrp.warming import warm_up
 
 
 @click.command("tradeoff")
@@ -35,6 +36,7 @@ def command(
     today = read_day(engine, depot, day, settings.roads, as_of=as_of)
     options = depot_options(settings.planner, today.depot, flags)
     with watching(f"{depot} {day}") as watch:
+        warm_up("search", watch.on_progress)
         plans = tradeoff(today.problem, options, on_progress=watch.on_progress, stop=watch.stop)
     heads = [plan_rows.head(today, plan, options) for plan in plans]
     sizes = [{name: head[name] for name in FIGURES} for head in heads]

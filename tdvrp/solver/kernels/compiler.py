@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from tdvrp.solver.kernels.bundles import Bundle
 from tdvrp.solver.kernels.caching import KernelCache
 from tdvrp.solver.kernels.linking import EntryCompiler, LinkedOnlyCompiler
 
@@ -33,22 +34,29 @@ def entry(function: Function) -> Function:
 
 def kernel(function: Function) -> Function:
     """A kernel that only other kernels call. Unless told not to, Numba would inline it if its caller is."""
-    return cast(Function, _monomorphic(numba.njit(forceinline=False, **_INTERNAL)(function)))
+    return cast(Function, _monomorphic(numba.njit(forceinline=False, **_INTERNAL)(function), _plain))
 
 
 def inlined(function: Function) -> Function:
     """A kernel that is small or hot enough to be copied into its callers."""
-    return cast(Function, _monomorphic(numba.njit(forceinline=True, **_INTERNAL)(function)))
+    return cast(Function, _monomorphic(numba.njit(forceinline=True, **_INTERNAL)(function), _bundled))
 
 
-def _monomorphic(dispatcher: Any) -> Any:
+def _monomorphic(dispatcher: Any, passed_as: Callable[[Any], Any]) -> Any:
     """Left alone, Numba compiles a function again for each constant and each width of integer."""
     if resolve := getattr(dispatcher, "get_call_template", None):
-        dispatcher.get_call_template = lambda args, keywords: resolve(tuple(map(_plain, args)), keywords)
+        dispatcher.get_call_template = lambda args, keywords: resolve(tuple(map(passed_as, args)), keywords)
     return dispatcher
 
 
+def _bundled(argument: Any) -> Any:
+    plain = _plain(argument)
+    return Bundle(plain) if isinstance(plain, numba.types.NamedTuple) else plain
+
+
 def _plain(argument: Any) -> Any:
+    if isinstance(argument, Bundle):
+        return argument.loose
     return numba.int64 if isinstance(argument, numba.types.Integer) else numba.types.unliteral(argument)
 
 

@@ -66,7 +66,9 @@ def note_work(tour: Record, kind: Record, holds: float, driving: float, returns:
     breaks = max(np.ceil(stints / kind.break_after - SLACK) - 1, 0.0)
     lunch = kind.lunch_length if returns > kind.lunch_until and tour.lunch_by != NO_LUNCH else 0.0
     tour.stint = (breaks + 1) * kind.break_after - stints
-    tour.busy = kind.on_duty + holds + driving + max(breaks * kind.break_length if breaks else 0.0, lunch)
+    resting = max(breaks * kind.break_length if breaks else 0.0, lunch)
+    tour.busy = kind.on_duty + holds + driving + resting
+    tour.next_rest = max((breaks + 1) * kind.break_length - resting, 0.0)
 
 
 @kernel

@@ -84,6 +84,7 @@ TOUR = record(
     spare="f8",  # how much more work its duty has room for
     waits="f8",  # how much more work would not lengthen its duty
     stint="f8",  # how much more driving would take a further break
+    next_rest="f8",  # what that break would add to its duty, since lunch may serve for one
     lunch_by="f8",  # the latest start of lunch that its schedule allows
 )
 # A halt or a wait that is a break or holds lunch, with the start of that lunch and the driving before it.

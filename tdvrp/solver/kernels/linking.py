@@ -16,6 +16,15 @@ class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
 
     _final_module: Any
 
+    def _optimize_functions(self, module: Any) -> None:
+        """Only enough to make it short. The entry point optimises it in full."""
+        module.data_layout = self._codegen._data_layout
+        passes = binding.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_instruction_combine_pass()
+        passes.run(module, self._codegen._pass_builder())
+
     def _optimize_final_module(self) -> None:
         pass
 

@@ -90,8 +90,8 @@ def _may_fit_duty(
     counted = (
         passage.added if kind.counts_work else passage.added - job.service - job.visit - day.loading * reloads
     )
-    if counted > tour.stint + SLACK and kind.lunch_until == np.inf:
-        work += kind.break_length
+    if counted > tour.stint + SLACK:
+        work += tour.next_rest
     duty = _duty(first, here, there, passage, work, first.deadline, ends, window.latest, there.deadline)
     doubt = SLACK if day.speeds.steady else abs(passage.added) / 4
     if day.filling and min(kind.break_after, kind.lunch_until) < np.inf:

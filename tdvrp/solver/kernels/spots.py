@@ -20,6 +20,7 @@ from tdvrp.solver.kernels.weighing import added_overload, idle_cost, is_moved
 NEAR, WIDE, DONE = 0, 1, 2  # the gaps beside near jobs are tried first, and then the others
 BLINKS = 0.01  # the chance of overlooking a spot, which varies the outcome
 SECOND_LOOKS = 0.15  # how often a job that is about to be left out has every gap tried
+LONG_ABSENT = 5  # iterations
 WHOLE_DAY = 400  # up to this many jobs, a wide scan takes in every gap
 
 
@@ -96,6 +97,9 @@ def _cheapest_gap(
     job = day.jobs[window.job]
     # The way through the depot may be the shorter, or the only one.
     detouring = day.filling or day.under_way or tally.iteration % 8 == 0
+    # Where rests decide, a job that has long been absent may seem to fit in a tour that keeps refusing it.
+    mark = search.job_marks[window.job]
+    refused = terms.absence > 0 and mark.absent_at != NONE and mark.absences > LONG_ABSENT and not detouring
     for index in range(count):
         if search.ways[index].bound >= best.cost:
             continue
@@ -103,6 +107,8 @@ def _cheapest_gap(
         here = links[node]
         tour, depot = search.trial.tours[here.tour], links[here.trip]
         kind = day.kinds[tour.kind]
+        if refused and kind.regulated and search.tour_marks[here.tour].touched_in != tally.iteration:
+            continue
         load, load_now, volume = _room_needed(day, here, depot, job)
         has_room = load <= kind.capacity and volume <= kind.volume
         overfills = not has_room or load > kind.full

@@ -17,7 +17,7 @@ from tdvrp.solver.search.packing import trips_stand_alone, without_reloads
 from tdvrp.solver.search.worker import Worker
 
 NEIGHBOURS = 100
-NEAR, NEAR_WITH_SKILLS = 40, 55  # a neighbour is of no use if its vehicle may not carry the job
+NEAR, MOST_NEAR = 40, 55  # more are tried where some vehicles may not carry some jobs
 FRESH_TRIPS, TRIP_MOVES, SAME_HOUR = 0.05, 0.15, 0.15
 REMOVALS, STRING_LENGTH = 10.0, 10.0
 # What a vehicle, a late stop, an early stop and a moved order weigh while annealing, in legs.
@@ -46,7 +46,7 @@ class Crew:
         self.jobs = np.arange(len(day.jobs), dtype=np.uint32)
         self.max_vehicles = len(day.jobs) if max_vehicles is None else max_vehicles
         self.replanning = bool((day.jobs["home"] != NONE).any())
-        self._near = NEAR if day.allowed.all() else NEAR_WITH_SKILLS
+        self._near = round(NEAR / max(float(day.allowed.mean()), NEAR / MOST_NEAR))
         neighbours = _neighbours(day, spread)
         roomiest = without_reloads(day) if trips_stand_alone(day) else day
         self.workers = [
