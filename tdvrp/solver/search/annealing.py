@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +15,13 @@ from tdvrp.solver.search.worker import Glimpse, Worker
 
 ROUNDS = 60
 JOBS_TO_SHARE, TOURS_TO_SHARE = 150, 6  # for each thread
-# Temperatures, in legs. Below the first the tours hardly change, so the rest takes only a short time.
+HOT, WARM, COLD = 2.0, 0.3, 0.03  # temperatures, in legs
+# Below this temperature the tours hardly change, so the rest takes only a short time.
 SETTING, QUENCH_SHARE = 0.12, 0.12
 MOLTEN, WORTH_A_GLIMPSE = 1.0, 0.6
 # A plan that melts pays at first only for the room that it uses, so that its mix of vehicles can change.
 FIRST_REFUND, REFUNDS_END, WELL_FILLED = 0.9, 0.6, 0.8
-MOST_GLIMPSES = 100  # in one cooling, however long
+GLIMPSES_A_COOLING, GLIMPSES_A_BUDGET = 100, 2000  # whichever gives more
 
 
 class Cooling(NamedTuple):
@@ -56,16 +58,15 @@ def cool(
         before = worker.done
         cooled = (before - cooling.begins) / span
         temperature = cooling.temperature(cooled)
-        worker.run_batch(
-            terms._replace(
-                temperature=temperature * crew.leg,
-                overload=worker.overload_price,
-                refund=refund * max(1 - cooled / REFUNDS_END, 0.0),
-            )
+        terms = terms._replace(
+            temperature=temperature * crew.leg,
+            overload=worker.overload_price,
+            refund=refund * max(1 - cooled / REFUNDS_END, 0.0),
         )
+        worker.run_batch(terms)
         if glimpses is not None and temperature < WORTH_A_GLIMPSE and cooled >= next_glimpse:
             glimpses.append(worker.glimpse(terms))
-            next_glimpse = cooled + 1 / MOST_GLIMPSES
+            next_glimpse = cooled + 1 / max(GLIMPSES_A_COOLING, GLIMPSES_A_BUDGET * span)
         if cooling.overloading:
             step = min(30 * (worker.done - before) / span, 0.5)
             too_many = worker.overloaded > cooling.overloading * (1 - cooled)
@@ -78,8 +79,13 @@ def _sizes_matter(crew: Crew) -> bool:
     return crew.day.objective == COST and several_sizes and used_room(crew.day, crew.best) > WELL_FILLED
 
 
-def anneal_rounds(crew: Crew, current: Draft, cooling: Cooling) -> Draft:
-    """Returns where the annealing ends. The crew sees its best plans: with overloading, only at the end."""
+def anneal_rounds(
+    crew: Crew, current: Draft, cooling: Cooling, glimpses: list[Glimpse] | None = None
+) -> Draft:
+    """Returns where the annealing ends. The crew sees its best plans: with overloading, only at the end.
+
+    The `glimpses` are those of the first thread.
+    """
     day, shared = _overloadable(crew) if cooling.overloading else crew.day, is_shared(crew, current)
     if not shared:
         crew.each(lambda worker: worker.load(day, current.steps, crew.jobs))
@@ -89,7 +95,9 @@ def anneal_rounds(crew: Crew, current: Draft, cooling: Cooling) -> Draft:
             crew.each(lambda worker, part: worker.load(day, *part), divide(crew, day, current))
         # A lone thread has nobody to meet, and pauses only to report.
         length = 1 / ROUNDS if len(crew.workers) > 1 or crew.budget.on_progress else 1.0
-        crew.each(partial(cool, crew, cooling=cooling, pauses=min(crew.done + length, cooling.ends)))
+        pauses = min(crew.done + length, cooling.ends)
+        watching = [glimpses if worker is crew.workers[0] else None for worker in crew.workers]
+        crew.each(partial(cool, crew), repeat(cooling), repeat(pauses), watching)
         currents = [worker.current for worker in crew.workers]
         bests = [worker.best for worker in crew.workers]
         current = merged(currents) if shared else min(currents, key=lambda draft: draft.rank(day))

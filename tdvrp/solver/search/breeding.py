@@ -23,10 +23,10 @@ FOUNDING = 0.35  # the founders' share of the iterations
 LARGEST_POPULATION, SURVIVORS = 24, 3
 CROWDING = 2.5  # more time goes partly to more founders, and partly to better ones
 FOUNDER_HEAT, CHILD_HEAT, TOUCH_UP_HEAT, COOL = 3.0, 0.9, 0.3, 0.05
-FOUNDER_EFFORT, CHILD_EFFORT = 100, 40  # iterations for each job, at the least
-CHOICES, CHOOSING = 6, 0.03  # how often tours are chosen from the stock, and the budget's share for each time
+FOUNDER_EFFORT, CHILD_EFFORT = 150, 90  # iterations for each job, at the least
+CHOICES, CHOOSING = 3, 0.03  # how often tours are chosen from the stock, and the budget's share for each time
 FLEET_STEPS = (-1, 0, 0, 0, 1)  # under `cost`, a founder's vehicles against the best plan's
-TWINS_DIFFER_BY = 0.1  # of their legs
+TWINS_DIFFER_BY = 0.2  # of their legs
 MISFITS = 3  # trips are bred apart until so many more children have not fitted in the fleet than have
 
 

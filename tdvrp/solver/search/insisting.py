@@ -11,13 +11,12 @@ from tdvrp.solver.kernels.day import Day, Indexes, Records
 from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.worker import Worker
 
-LONGEST_ROUND = 0.01
+LONGEST_ROUND, PATIENCE = 0.01, 0.3  # shares of the budget
 LEAST_EFFORT = 30  # a large day may have had no real try in its share of the budget
 TEMPERATURE = 0.5
 TENFOLD_IN = 0.2  # an absence costs one leg at first, and grows dearer with each share of the budget
-REMOVALS, STRING_LENGTH = 9.0, 8.0
-NEAR = 45
-SAME_HOUR = 0.2
+REMOVALS, STRING_LENGTH = 6.0, 4.5  # short strings from several tours make room sooner than a long one
+SAME_HOUR = 0.4
 FIRST_SPARE_MOVES, MORE_MOVES = 4.0, 1.1
 HOPELESS, FEW_JOBS, SHORTEST_WAIT = 0.1, 5, 0.04  # with such a share of the jobs left out, patience is short
 SMALL_DAY = 150  # up to this many jobs, every gap is tried
@@ -37,15 +36,15 @@ def prepare(
 
 def press(crew: Crew, worker: Worker, max_vehicles: int, began: float, until: float) -> int:
     """Go on until every member is served, at the longest. Returns the fewest that were ever left out."""
-    small = len(crew.jobs) <= SMALL_DAY
     terms = crew.terms(TEMPERATURE)._replace(
         vehicle=0.0,
         max_vehicles=max_vehicles,
         removals=REMOVALS,
         string_length=STRING_LENGTH,
         same_hour=SAME_HOUR * crew.day.lenient,
-        near=0 if small else NEAR,
     )
+    if len(crew.jobs) <= SMALL_DAY:
+        terms = terms._replace(near=0)
     while worker.absent and worker.within(until):
         price = 10 ** ((worker.done - began) / TENFOLD_IN)
         worker.run_batch(terms._replace(absence=price * crew.leg))

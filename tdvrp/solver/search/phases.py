@@ -8,22 +8,20 @@ from tdvrp.model import Options
 from tdvrp.solver.budget import Budget
 from tdvrp.solver.draft import Draft, jobs_with, joined, left_out, only
 from tdvrp.solver.kernels.day import COST, FLEET, PUNCTUALITY, Day, Indexes, Records
-from tdvrp.solver.search.annealing import MOLTEN, Cooling, anneal_rounds, relieve
+from tdvrp.solver.search.annealing import COLD, HOT, MOLTEN, WARM, Cooling, anneal_rounds
 from tdvrp.solver.search.breeding import breed, population_size
 from tdvrp.solver.search.crew import Crew
-from tdvrp.solver.search.insisting import insist, is_hopeless
-from tdvrp.solver.search.loosening import is_easily_relieved, is_tight
+from tdvrp.solver.search.insisting import PATIENCE, insist, is_hopeless
+from tdvrp.solver.search.loosening import is_tight
+from tdvrp.solver.search.overloading import anneal_tight_day
 from tdvrp.solver.search.punctuality import drop_late_stops, narrowed
 from tdvrp.solver.search.shrinking import least_vehicles, one_tour_fewer, shrink_in_parts
 
 # The share of the budget by which each phase has ended, at the latest.
 SERVED, IN_PARTS, SHRUNK, PUNCTUAL, BRED = 0.3, 0.55, 0.65, 0.96, 0.98
-SHORT_PATIENCE, FIRST_PATIENCE, PATIENCE = 0.02, 0.06, 0.3
+SHORT_PATIENCE, FIRST_PATIENCE = 0.02, 0.06
 PATIENCE_FOR_MONEY, DEAR_VEHICLE = 0.1, 3.0  # where a vehicle costs more than so many legs
 SMALL_FLEET, TRIAL = 15, 0.03  # vehicles, and the share of the budget for trying one size of fleet
-HOT, WARM, COLD = 2.0, 0.3, 0.03  # temperatures, in legs
-# Overloading's share of the time left, its first and last heat, and the share of tours overloaded at first.
-BOLD, GENTLE = (0.85, 3.5, 0.25, 0.5), (0.7, 1.5, 0.1, 0.3)
 STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
 FEWEST_FOUNDERS, FEWEST_WHEN_TIGHT = 4, 8  # with fewer, one long annealing beats breeding
 
@@ -175,21 +173,6 @@ def _cut_cost(crew: Crew, start: Draft) -> None:
         breed(crew, ahead, BRED)
         _anneal(crew, crew.best, 1.0, WARM)
     elif tight:
-        _anneal(crew, _anneal_overloading(crew, start), 1.0, WARM)
+        anneal_tight_day(crew, start)
     else:
         _anneal(crew, start, 1.0, HOT)
-
-
-def _anneal_overloading(crew: Crew, start: Draft) -> Draft:
-    """Anneal with overload allowed, and come back to a valid plan: the best so far, if all else fails."""
-
-    def after(share: float) -> float:
-        return crew.done + share * (1 - crew.done)
-
-    share, hot, cold, overloading = BOLD if is_easily_relieved(crew.day, start) else GENTLE
-    cooling = Cooling(crew.done, after(share), hot, cold, overloading)
-    overloaded = anneal_rounds(crew, start if crew.day.objective == COST else crew.best, cooling)
-    steps, served = relieve(crew, overloaded, after(0.3)).steps, np.sort(overloaded.steps["job"])
-    vehicles = crew.max_vehicles if crew.day.objective == COST else crew.best.score.vehicles
-    valid = insist(crew, crew.day, steps, served, vehicles, after(0.6), PATIENCE)
-    return valid if len(valid.steps) == len(served) else crew.best

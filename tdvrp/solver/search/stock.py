@@ -3,6 +3,8 @@
 Where trips stand alone, the stock holds trips: far more plans can be made of those.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tdvrp.solver.draft import joined
@@ -19,25 +21,36 @@ LINEAGE = 0.3  # how much a piece's rank owes to where its annealing ended, agai
 PIVOT = 8  # a step of the simplex method takes as long as so many iterations
 
 
+def choose_tours(crew: Crew, glimpses: Sequence[Glimpse], until: float) -> None:
+    """Offer the crew a better plan, if one can be put together from the tours that an annealing has met."""
+    stock = Stock(crew, np.sort(crew.best.steps["job"]), glimpses)
+    stock.sort()
+    while crew.within(until) and not stock.exhausted:
+        for steps in crew.each(lambda worker: stock.better_plan(worker, until)):
+            if steps is not None:
+                crew.offer(steps)
+
+
 class Stock:
-    def __init__(self, crew: Crew, served: Indexes) -> None:
+    def __init__(self, crew: Crew, served: Indexes, on_the_way: Sequence[Glimpse] = ()) -> None:
         self._crew, self._served = crew, served
         self._by_trips = trips_stand_alone(crew.day)
         # The sum of its jobs' keys names a set of jobs.
         self._keys = crew.random.integers(2**64, size=len(crew.jobs), dtype=np.uint64)
         self._steps, self._weights, self._ranks = [joined([])], [np.zeros(0)], [np.zeros(0)]
         self._ends = np.zeros(1, int)
+        self.exhausted = False  # whether a choice has been proved the best of the whole stock
         self._offers = dict.fromkeys(crew.workers, FIRST_OFFER)
         crew.workers[0].load(crew.day, crew.best.steps, crew.jobs)
-        self.add(crew.workers[0].glimpse(crew.terms(0.0)), [])
+        self.add(crew.workers[0].glimpse(crew.terms(0.0)), on_the_way)
 
-    def add(self, plan: Glimpse, on_the_way: list[Glimpse]) -> None:
+    def add(self, plan: Glimpse, on_the_way: Sequence[Glimpse]) -> None:
         """A whole plan, and what its annealing passed through, which may be only a region of it."""
-        lineage = LINEAGE * plan.weights.sum()
-        lowest = min((glimpse.weights.sum() for glimpse in on_the_way), default=0.0)
+        lineage = LINEAGE * plan.total
+        lowest = min((glimpse.total for glimpse in on_the_way), default=0.0)
         for glimpse in (plan, *on_the_way):
             weights = trip_costs(self._crew.day, glimpse.steps) if self._by_trips else glimpse.weights
-            excess = 0.0 if glimpse is plan else glimpse.weights.sum() - lowest
+            excess = 0.0 if glimpse is plan else glimpse.total - lowest
             self._steps.append(glimpse.steps)
             self._weights.append(weights)
             self._ranks.append(np.full(len(weights), lineage + excess))
@@ -71,6 +84,7 @@ class Stock:
                     better = steps
                     partitioning.accept(chosen)
         self._offers[worker] = max(int(offer * (MORE if partitioning.settled else FEWER)), LEAST_OFFER)
+        self.exhausted |= partitioning.settled and offer == len(self._ends) - 1
         return better
 
     def _partitioning(self, offer: int, random: np.random.Generator) -> Partitioning:

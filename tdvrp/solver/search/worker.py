@@ -14,15 +14,16 @@ from tdvrp.solver.kernels.layout import Layout
 from tdvrp.solver.kernels.state import BEST, CURRENT, Search, Terms
 
 BATCH_SECONDS = 0.003
-WIDE_WORTH, LEAST_WIDE, WIDE_MEMORY = 400.0, 0.003, 2000
+WIDE_WORTH, LEAST_WIDE, WIDE_MEMORY = 200.0, 0.003, 2000
 FEWEST_BATCHES, LARGEST_BATCH = 400, 200  # the latter under a budget of iterations
 
 
 class Glimpse(NamedTuple):
-    """A plan that the search has passed through."""
+    """The valid tours of a plan that the search has passed through."""
 
     steps: Records
-    weights: Figures  # of its tours
+    weights: Figures  # of those tours
+    total: float  # of the whole plan
 
 
 class Worker:
@@ -72,8 +73,10 @@ class Worker:
 
     def glimpse(self, terms: Terms) -> Glimpse:
         tours = self.search.current.tours[: self.search.tally["slots"][0]]
+        tours = tours[tours["stops"] > 0]
         weights = tours["cost"] + terms.late * tours["late"] + terms.early * tours["early"]
-        return Glimpse(self.current.steps, weights[tours["stops"] > 0])
+        valid, total = tours["overload"] == 0, weights.sum() + terms.overload * tours["overload"].sum()
+        return Glimpse(self.current.steps[np.repeat(valid, tours["stops"])], weights[valid], float(total))
 
     def within(self, until: float) -> bool:
         return self.done < until and not self._budget.spent
