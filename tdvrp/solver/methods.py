@@ -12,14 +12,15 @@ from tdvrp.solver.draft import Draft, left_out, tours_of, vehicles_in
 from tdvrp.solver.kernels.day import NONE, Day, Records
 from tdvrp.solver.outcome import Outcome
 from tdvrp.solver.preparing.encoding import Encoding
-from tdvrp.solver.search import Refinements, improve, polish, refine
+from tdvrp.solver.search import Refinements, improve, polish, refine, rescue
 from tdvrp.solver.splitting import Splitting
 
-CONSTRUCTION_SHARE = 0.04  # of a search's time
-PAIRS_PER_ITERATION, LEAST_PAIRS = 40, 3e7  # the same share, under a budget of iterations
-SPLITTING_SHARE = 0.15
+CONSTRUCTION_SHARE = 0.02  # of a search's time
+PAIRS_PER_ITERATION, LEAST_PAIRS = 40, 3e7  # much the same, under a budget of iterations
+SERVING_SHARE, SPLITTING_SHARE = 0.05, 0.15
 SHORTER_DAY_JOBS, SHORTER_DAY_SHARES = 1.0, (0.003, 0.1)  # ties are rare on a large day
 LEAST_MAIN_SHARE = 0.35
+NO_SEARCH = Options(iterations=0, threads=1)  # with which polishing only scores a plan, and fills it
 
 
 def plan_loads(
@@ -37,6 +38,13 @@ def plan_loads(
     # When a vehicle has gone, its orders move, and the other tours are left alone.
     shrinking = max_vehicles is not None or not (start.steps["home"] == NONE).any()
     start, wishes = _first_plan(start, options, budget), _refinements(start.encoding)
+    if splittable and start.absent and shrinking:
+        # A construction may run out of a kind of vehicle, and leave out loads for which there is room.
+        brief = budget.portion(share * SERVING_SHARE, options)
+        start = start._replace(
+            steps=rescue(start.encoding.day, start.encoding.solos, start.steps, *brief).steps
+        )
+        share *= 1 - SERVING_SHARE
     in_doubt = splittable and splitting.may_lack_room(start)
     for_margin, for_balance, for_shorter_day = wishes.shares
     # Where no clock runs, these come on top of the budget, so that they never cost a vehicle or a late stop.
@@ -61,7 +69,7 @@ def afresh(outcome: Outcome, options: Options, budget: Budget) -> tuple[Draft, D
     jobs = encoding.day.jobs.copy()
     jobs["home"] = NONE
     day = encoding.day._replace(jobs=jobs, tolerated_late=0)
-    kept, _ = polish(day, encoding.solos, outcome.steps, Options(iterations=0, threads=1), budget)
+    kept, _ = polish(day, encoding.solos, outcome.steps, NO_SEARCH, budget)
     free, iterations = improve(day, encoding.solos, outcome.steps, options, budget)
     return kept, free, iterations
 
@@ -129,14 +137,7 @@ def _refined(outcome: Outcome, options: Options, budget: Budget, max_vehicles: i
     if not outcome.absent:
         return refined
     whole = refined.with_loads(outcome.encoding.loads)
-    filled, _ = polish(
-        whole.encoding.day,
-        whole.encoding.solos,
-        whole.steps,
-        Options(iterations=0, threads=1),
-        budget,
-        max_vehicles,
-    )
+    filled, _ = polish(whole.encoding.day, whole.encoding.solos, whole.steps, NO_SEARCH, budget, max_vehicles)
     return whole._replace(steps=filled.steps)
 
 
