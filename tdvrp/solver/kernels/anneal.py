@@ -3,10 +3,10 @@
 import math
 
 from tdvrp.model.problem import ON_TIME
-from tdvrp.solver.kernels.compiler import entry, inlined, kernel, whole
+from tdvrp.solver.kernels.compiler import entry, inlined, whole
 from tdvrp.solver.kernels.day import NEW_TOUR, NEW_TRIP, NONE, SAME_TRIP, Day, Indexes, Records, Score
 from tdvrp.solver.kernels.gaps import FEW_TOURS
-from tdvrp.solver.kernels.layout import Layout, first_reload, lay_tour, with_tour
+from tdvrp.solver.kernels.layout import Layout, copy_tour, first_reload, lay_tour, with_tour
 from tdvrp.solver.kernels.ranking import compare_missing, is_better, read_score, write_score
 from tdvrp.solver.kernels.recreate import recreate
 from tdvrp.solver.kernels.ruin import mend, ruin
@@ -25,20 +25,6 @@ ABSENT_NEAR = 30
 FOCUSED_FROM, FOCUS_JOBS, FOCUS_ITERATIONS = 300, 20, 50
 
 
-@kernel
-def _copy_tour(source: Layout, target: Layout, slot: int) -> None:
-    tour, replaced = source.tours[slot], target.tours[slot]
-    target.spare[replaced.kind] += replaced.stops > 0
-    target.spare[tour.kind] -= tour.stops > 0
-    target.tours[slot] = tour
-    node = tour.first
-    target.links[tour.head] = source.links[tour.head]
-    target.links[tour.last] = source.links[tour.last]
-    while tour.stops and node != tour.last:
-        target.links[node] = source.links[node]
-        node = source.links[node].next
-
-
 @inlined
 def _copy_missing(source: Layout, target: Layout) -> None:
     for level in range(len(source.missing)):
@@ -49,7 +35,7 @@ def _copy_missing(source: Layout, target: Layout) -> None:
 def _copy_changes(search: Search, source: Layout, target: Layout) -> None:
     tally = search.tally[0]
     for index in range(tally.touched):
-        _copy_tour(source, target, search.touched[index])
+        copy_tour(source, target, search.touched[index])
     for index in range(tally.handled):
         node = search.handled[index]
         target.links[node].tour = source.links[node].tour
@@ -101,7 +87,7 @@ def _accept(day: Day, search: Search, terms: Terms) -> None:
         write_score(search.scores[BEST], score)
         _copy_missing(search.current, search.best)
         for index in range(tally.unsaved):
-            _copy_tour(search.current, search.best, search.unsaved[index])
+            copy_tour(search.current, search.best, search.unsaved[index])
             search.tour_marks[search.unsaved[index]].unsaved = False
         tally.unsaved = 0
 

@@ -13,6 +13,8 @@ from tdvrp.solver.kernels.layout import Layout
 
 # What no start comes before: its widened window, its window unless that makes another late, or its `ideal`.
 EARLIEST, PUNCTUAL, WISHED = 0, 1, 2
+# What a drive writes down: nothing, each `ideal` and `pause`, or each `start` too.
+NOTHING, IDEALS, STARTS = 0, 1, 2
 # A tour without waits may fit its duty at a quieter hour. Only short ones are worth the scan.
 SHORT_TOUR = 6
 DUTY_SCAN_STEPS = 48
@@ -79,9 +81,8 @@ def drive(
     kind: Record,
     choices: Choices,
     floors: int,
-    sets_start: bool,
+    writes: int,
 ) -> Drive:
-    """Set each `ideal` and `pause`, and with `sets_start` each `start`."""
     links, rests, node, link = layout.links, layout.rests, tour.first, layout.links[tour.first]
     driver = Driver(choices.begins, kind.driven, choices.lunch_by, 0)
     fault, late, period, waited, halted, holds, driving = NONE, 0, 0, 0.0, 0.0, 0.0, 0.0
@@ -97,10 +98,11 @@ def drive(
             max(floor, arrived.now + kind.break_length) if node == choices.rest_at else floor,
             link.hold,
         )
-        start = link.ideal = driver.now
-        before.pause = halted + (start - unhindered)
+        start = driver.now
         period = period_at(speeds, period, start)
-        if sets_start:
+        if writes != NOTHING:
+            link.ideal, before.pause = start, halted + (start - unhindered)
+        if writes == STARTS:
             link.start, link.period = start, period
         if unhindered > arrived.now:
             waited += unhindered - arrived.now
@@ -122,9 +124,9 @@ def drive(
         holds += link.hold
         driving += driver.now - start - link.hold - halted
         node = link.next
-    link.pause = 0.0
-    tour.lunch_by = choices.lunch_by
-    if sets_start:
+    if writes != NOTHING:
+        link.pause, tour.lunch_by = 0.0, choices.lunch_by
+    if writes == STARTS:
         note_work(tour, kind, holds, driving, start)
     return Drive(fault, late, start, waited, choices, Choices(choices.begins, lunch_by, rest_at))
 
@@ -146,21 +148,19 @@ def _first_wait(speeds: Speeds, layout: Layout, tour: Record) -> float:
 @kernel
 def drive_regulated(speeds: Speeds, layout: Layout, tour: Record, kind: Record, floors: int) -> Drive:
     """Drive from the first moment that keeps the duty within its limit."""
-    first, sets_start = layout.links[tour.first], floors == EARLIEST
-    begins = first.earliest if sets_start else first.start
-    patient = sets_start and tour.stops <= SHORT_TOUR
+    first, writes = layout.links[tour.first], STARTS if floors == EARLIEST else IDEALS
+    begins = first.earliest if floors == EARLIEST else first.start
+    patient = floors == EARLIEST and tour.stops <= SHORT_TOUR
     for _ in range(DUTY_SCAN_STEPS if patient else 3):
         plain = Choices(begins, lunch_deadline(kind, begins), NONE)
-        run = drive(speeds, layout, tour, kind, plain, floors, sets_start)
+        run = drive(speeds, layout, tour, kind, plain, floors, writes)
         longest = begins - kind.on_duty + kind.max_duty
         leaves_later = 0 < run.returns - longest <= _first_wait(speeds, layout, tour)
         troubled = run.fault != NONE or ((run.late > 0 or run.returns > longest) and not leaves_later)
         if troubled and run.better != plain:
-            rested = drive(speeds, layout, tour, kind, run.better, floors, sets_start)
+            rested = drive(speeds, layout, tour, kind, run.better, floors, NOTHING)
             if _merit(rested) < _merit(run):
-                run = rested
-            else:
-                drive(speeds, layout, tour, kind, plain, floors, sets_start)
+                run = drive(speeds, layout, tour, kind, run.better, floors, writes)
         excess = run.returns - longest
         if run.fault != NONE or excess <= QUICK_SLACK:
             return run

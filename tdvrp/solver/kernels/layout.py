@@ -102,7 +102,7 @@ class Layout(NamedTuple):
     tours: Records
     spare: NDArray[np.int64]  # vehicles of each kind still at the depot
     missing: NDArray[np.int64]  # jobs of each priority level that no tour serves
-    rests: Records  # of the tour that was timed last
+    rests: Records  # of the tour that was driven last
     labels: Records  # scratch space
 
 
@@ -207,3 +207,30 @@ def with_tour(score: Score, tours: Records, slot: int, sign: int) -> Score:
         score.moved + sign * tour.moved,
         score.cost + sign * tour.cost,
     )
+
+
+@kernel
+def copy_tour(source: Layout, target: Layout, slot: int) -> None:
+    tour, replaced = source.tours[slot], target.tours[slot]
+    target.spare[replaced.kind] += replaced.stops > 0
+    target.spare[tour.kind] -= tour.stops > 0
+    target.tours[slot] = tour
+    node = tour.first
+    target.links[tour.head] = source.links[tour.head]
+    target.links[tour.last] = source.links[tour.last]
+    while tour.stops and node != tour.last:
+        target.links[node] = source.links[node]
+        node = source.links[node].next
+
+
+@inlined
+def is_same_tour(one: Layout, other: Layout, slot: int) -> bool:
+    """Whether both have the same vehicle, nodes and windows in this slot."""
+    tour, twin = one.tours[slot], other.tours[slot]
+    same = (tour.stops, tour.kind, tour.home) == (twin.stops, twin.kind, twin.home)
+    node = tour.head
+    while same and node != tour.tail:
+        link, match = one.links[node], other.links[node]
+        same = link.next == match.next and link.window == match.window
+        node = link.next
+    return bool(same)

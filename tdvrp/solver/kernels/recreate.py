@@ -5,7 +5,7 @@ import numpy as np
 from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, Day, Record
 from tdvrp.solver.kernels.duty import SHORT_TOUR
-from tdvrp.solver.kernels.layout import link_after, make_stop, open_tour, unlink
+from tdvrp.solver.kernels.layout import copy_tour, is_same_tour, link_after, make_stop, open_tour, unlink
 from tdvrp.solver.kernels.passage import AFTER_RELOAD, ALONE, ON_THE_WAY
 from tdvrp.solver.kernels.ranking import compare_missing
 from tdvrp.solver.kernels.schedule import has_time_to_spare, refresh, retime_around
@@ -158,8 +158,13 @@ def _added_weight(search: Search, terms: Terms) -> float:
 def _holds_exactly(day: Day, search: Search) -> bool:
     """Time in full the tours that were timed roughly. Most trials are given up before that is needed."""
     for index in range(search.tally[0].touched):
-        tour = search.trial.tours[search.touched[index]]
-        if tour.rough and tour.stops and refresh(day, search.trial, tour, False) != NONE:
+        slot = search.touched[index]
+        tour = search.trial.tours[slot]
+        if not (tour.rough and tour.stops):
+            continue
+        if is_same_tour(search.trial, search.current, slot):  # its stops have all gone back
+            copy_tour(search.current, search.trial, slot)
+        elif refresh(day, search.trial, tour, False) != NONE:
             return False
     return True
 

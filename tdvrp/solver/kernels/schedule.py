@@ -8,7 +8,9 @@ from tdvrp.solver.kernels.day import NONE, QUICK_SLACK, SLACK, Day, Record, Reco
 from tdvrp.solver.kernels.driving import arrival, departure, period_at
 from tdvrp.solver.kernels.duty import (
     EARLIEST,
+    IDEALS,
     PUNCTUAL,
+    STARTS,
     WISHED,
     Choices,
     drive,
@@ -123,7 +125,7 @@ def _time_regulated(day: Day, layout: Layout, tour: Record, priced: bool, forgiv
     searched = run.fault != NONE and tour.stops <= day.patience
     if searched and find_schedule(day, layout, tour, WORST, False):
         found = Choices(links[tour.first].ideal, tour.lunch_by, NONE)
-        run = drive(day.speeds, layout, tour, kind, found, WISHED, True)
+        run = drive(day.speeds, layout, tour, kind, found, WISHED, STARTS)
     if run.fault != NONE and not forgiving:
         return run.fault
     _set_deadlines(day, links, tour, priced)
@@ -131,7 +133,7 @@ def _time_regulated(day: Day, layout: Layout, tour: Record, priced: bool, forgiv
         return run.fault
     if day.lenient and not searched:
         lunch_by = tour.lunch_by
-        ideal = drive(day.speeds, layout, tour, kind, run.chosen, PUNCTUAL, False)
+        ideal = drive(day.speeds, layout, tour, kind, run.chosen, PUNCTUAL, IDEALS)
         longest = run.chosen.begins - kind.on_duty + kind.max_duty
         if ideal.fault != NONE or ideal.late > run.late or ideal.returns > longest + QUICK_SLACK:
             ideal = drive_regulated(day.speeds, layout, tour, kind, PUNCTUAL)
@@ -147,7 +149,7 @@ def _time_regulated(day: Day, layout: Layout, tour: Record, priced: bool, forgiv
     to_beat = Merit(whole(tour.late), whole(tour.early), -np.inf if tour.early else np.inf)
     if in_doubt and find_schedule(day, layout, tour, to_beat, False):
         found = Choices(links[tour.first].ideal, tour.lunch_by, NONE)
-        drive(day.speeds, layout, tour, kind, found, WISHED, False)
+        drive(day.speeds, layout, tour, kind, found, WISHED, IDEALS)
         _price_timing(day, links, tour)
     return run.fault
 

@@ -56,8 +56,9 @@ def _fit_to_kind(day: Day, links: Records, tour: Record) -> None:
     node = tour.first
     while node != tour.last:
         link = links[node]
-        join(day, links, node, link.next)
-        link.drive *= kind.pace
+        if not link.is_stop or link.next == tour.tail:
+            join(day, links, node, link.next)
+        link.drive = kind.pace * day.free_time[link.site, links[link.next].site]
         node = link.next
     tail.hold = 0.0
     if approaches or sets_out_loaded:

@@ -19,6 +19,7 @@ REMOVALS, STRING_LENGTH = 6.0, 4.5  # short strings from several tours make room
 SAME_HOUR = 0.4
 FIRST_SPARE_MOVES, MORE_MOVES = 4.0, 1.1
 HOPELESS, FEW_JOBS, SHORTEST_WAIT = 0.1, 5, 0.04  # with such a share of the jobs left out, patience is short
+FAIR_TRY = 20  # iterations for each job: a case that is not hopeless may look so for half as long
 SMALL_DAY = 150  # up to this many jobs, every gap is tried
 
 
@@ -79,8 +80,10 @@ def insist(
         crew.workers[0].done += 1e-3  # or a caller that keeps asking would never run out of budget
     while fewest and crew.within(until):
         stalled = crew.done - improved
-        waits = min(patience, SHORTEST_WAIT) if optional and is_hopeless(fewest, len(members)) else patience
-        if stalled > waits / fewest**0.7 and crew.effort(stalled) > LEAST_EFFORT * patience:
+        waits, least_effort = patience, LEAST_EFFORT * patience
+        if optional and is_hopeless(fewest, len(members)):
+            waits, least_effort = min(patience, SHORTEST_WAIT), FAIR_TRY
+        if stalled > waits / fewest**0.7 and crew.effort(stalled) > least_effort:
             break
         # Rounds start short, since most attempts succeed at once and the others would wait for nothing.
         pauses = crew.done + min(crew.done - began, LONGEST_ROUND) + 1e-9
