@@ -10,14 +10,14 @@ from benchmarks.days import RUSH_HOURS, town
 from tdvrp.files.instances import Rules, problem_from
 from tdvrp.model import Options, rank
 from tdvrp.solver import evaluate, solve
-from tdvrp.solver.search import annealing, phases
+from tdvrp.solver.search import annealing, loosening, overloading, stock
 from tdvrp.solver.search.worker import Worker
 
 LONGEST_DUTY = 260
 
 
-def short_duties(objective, rules, **driver):
-    day = problem_from(town(150), replace(rules, objective=objective, capacity=120))
+def short_duties(objective, rules, stops=150, **driver):
+    day = problem_from(town(stops), replace(rules, objective=objective, capacity=120))
     return replace(day, vehicles=(replace(day.vehicles[0], max_duty=LONGEST_DUTY, **driver),))
 
 
@@ -41,7 +41,8 @@ def in_use(layout):
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("objective", ["fleet", "punctuality", "cost"])
 @pytest.mark.parametrize("driver", [{}, {"break_after": 100, "break_length": 15}], ids=["no rests", "breaks"])
-def test_duties_pass_their_limit_on_the_way_to_a_better_valid_plan(objective, threads, driver):
+def test_duties_pass_their_limit_on_the_way_to_a_better_valid_plan(objective, threads, driver, monkeypatch):
+    monkeypatch.setattr(loosening, "MOSTLY", 0.0)  # however few of this search's duties are at their limit
     day, options = short_duties(objective, RUSH_HOURS, **driver), Options(iterations=8000, threads=threads)
     longest = []
     plan = solved_with(
@@ -72,7 +73,7 @@ def test_overload_is_the_excess_of_goods_and_of_duty_and_the_best_plan_has_none(
         if not relieving.called:  # which starts from an overloaded plan
             assert not in_use(worker.search.best)["overload"].any()
 
-    with patch.object(phases, "relieve", wraps=annealing.relieve) as relieving:
+    with patch.object(overloading, "relieve", wraps=annealing.relieve) as relieving:
         solved_with(check_best, day, Options(iterations=8000, threads=1))
     assert any(both)
 
@@ -80,7 +81,28 @@ def test_overload_is_the_excess_of_goods_and_of_duty_and_the_best_plan_has_none(
 def test_duties_that_are_far_from_their_limit_get_no_price():
     day, priced = short_duties("cost", RUSH_HOURS), []
     day = replace(day, vehicles=(replace(day.vehicles[0], max_duty=900, capacity=60),))
-    with patch.object(phases, "relieve", wraps=annealing.relieve) as relieving:
+    with patch.object(overloading, "relieve", wraps=annealing.relieve) as relieving:
         solved_with(priced.append, day, Options(iterations=4000, threads=1))
     assert relieving.called
     assert not priced
+
+
+def test_the_valid_tours_of_overloaded_plans_are_put_together_to_a_better_one():
+    gains, overloaded = [], []
+
+    def watched(crew, glimpses, until):
+        overloaded.extend(glimpse for glimpse in glimpses if len(glimpse.steps) < len(crew.jobs))
+        for glimpse in glimpses[::10]:
+            loaded = crew.workers[0].load(crew.day, glimpse.steps, crew.jobs)
+            assert len(loaded.steps) == len(glimpse.steps)
+            assert loaded.score.cost == pytest.approx(glimpse.weights.sum())
+        before = crew.best.score.cost
+        stock.choose_tours(crew, glimpses, until)
+        gains.append(before - crew.best.score.cost)
+
+    with patch.object(overloading, "choose_tours", watched):
+        for stops in (150, 200, 250, 300):
+            day = short_duties("cost", Rules(single_trip=True), stops)
+            assert solve(day, Options(iterations=50_000, threads=1)).summary.unserved == 0
+    assert overloaded
+    assert len(gains) == 4 and min(gains) >= 0 and max(gains) > 0

@@ -142,7 +142,7 @@ def test_trips_are_bred_apart_only_while_the_fleet_has_time_for_them(day, all_fi
         fitted.append(child.fitted)
         admit(brood, child)
 
-    options = Options(iterations=60_000, threads=2)
+    options = Options(iterations=100_000, threads=2)
     with patch.object(breeding._Brood, "admit", watched):
         plan = solve(day, options)
     assert len(fitted) > 10

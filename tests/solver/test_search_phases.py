@@ -8,8 +8,8 @@ import pytest
 from benchmarks.days import RUSH_HOURS, town
 from tdvrp.files.instances import Rules, problem_from
 from tdvrp.model import Options, Route, rank
-from tdvrp.solver import solve
-from tdvrp.solver.search import annealing, insisting, phases, punctuality, shrinking
+from tdvrp.solver import methods, solve
+from tdvrp.solver.search import annealing, insisting, overloading, phases, punctuality, shrinking
 
 
 def watching(module, name):
@@ -25,7 +25,7 @@ def full_trucks(stops):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_full_trucks_pass_through_overload_to_a_better_valid_plan(threads):
     day, options = full_trucks(400), Options(iterations=20_000, threads=threads)
-    with watching(phases, "relieve") as relieve, watching(annealing, "divide") as divide:
+    with watching(overloading, "relieve") as relieve, watching(annealing, "divide") as divide:
         plan = solve(day, options)
     assert relieve.called
     assert divide.called == (threads > 1)
@@ -129,3 +129,38 @@ def test_a_fleet_that_is_far_too_small_is_soon_given_up():
     [(absent, spent)] = [each for each in tries if each[0]]
     assert absent > len(day.orders) / 10
     assert spent < 0.1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_fleet_that_looks_hopeless_at_first_gets_a_fair_try(seed):
+    """The seventh vehicle's stops are over a tenth of this day, and find their places slowly."""
+    day, attempts = problem_from(town(200, 1), RUSH_HOURS), []
+
+    def watched(crew, day, steps, members, vehicles, *others, **named):
+        before = crew.workers[0].iterations
+        closest = insisting.insist(crew, day, steps, members, vehicles, *others, **named)
+        if insisting.is_hopeless(len(members) - len(closest.steps), len(members)):
+            attempts.append((vehicles, crew.workers[0].iterations - before))
+        return closest
+
+    with patch.object(phases, "insist", watched), patch.object(phases, "drop_late_stops"):
+        solve(day, Options(iterations=60_000, threads=1, seed=seed))
+    assert not [each for each in attempts if each[0] >= 6 or each[1] < 10 * len(day.orders)]
+
+
+def test_no_time_is_held_back_for_splitting_when_the_construction_only_ran_out_of_one_kind():
+    day = problem_from(town(60), RUSH_HOURS)
+    van, cold = day.vehicles[0], frozenset({"cold"})
+    day = replace(
+        day,
+        vehicles=(replace(van, code="reefer", count=1, capacity=400, skills=cold), van),
+        customers=[
+            replace(each, skills=cold) if n % 5 == 0 else each for n, each in enumerate(day.customers)
+        ],
+        orders=[replace(order, splittable=True) for order in day.orders],
+    )
+    with watching(methods, "rescue") as rescue, watching(methods, "_polished") as polished:
+        plan = solve(day, Options(iterations=20_000, threads=1))
+    assert rescue.called
+    assert not polished.called
+    assert plan.summary.unserved == 0

@@ -14,13 +14,13 @@ from tdvrp.solver.search.loosening import mean_load, with_roomier_trips
 from tdvrp.solver.search.worker import Worker
 
 # From molten to cold, in legs: the temperature, and the prices of a late stop and of a mean job's overload.
-HEAT, LATE, OVERLOAD = (5.5, 0.6), (2.3, 6.0), (10.0, 2000.0)
+HEAT, LATE, OVERLOAD = (4.8, 0.75), (2.3, 8.0), (10.0, 2000.0)
 ABSENCE, LEAST_ABSENCE = 25.0, 0.01  # the former is divided by the iterations for each job
 FIRST_PASS, FIRST_WARMTH = 0.05, 0.3  # of the time, and of the way from cold to molten
 FEW_LATE, SOFTENING = 3, 0.5  # a plan with few late stops too many is warmed only so far
 EFFORT_TO_MELT = 600  # iterations for each job
 DISTANCE = 0.6  # the price of the mean distance from job to job, in legs
-REMOVALS, STRING_LENGTH, SAME_HOUR, FRESH_TRIPS = 6.0, 5.0, 0.8, 0.05
+REMOVALS, STRING_LENGTH, SAME_HOUR, TRIP_MOVES = 6.0, 5.0, 0.8, 0.06
 RELIEF = 0.7  # the share of iterations spent around a late stop or an overloaded trip
 PATIENCE = 0.1  # the share of the budget after which a thread that still lacks a job goes back to its best
 
@@ -124,6 +124,6 @@ def _terms(crew: Crew, tours: int, absence: float, warmth: float) -> Terms:
         removals=REMOVALS,
         string_length=STRING_LENGTH,
         same_hour=SAME_HOUR,
-        fresh_trips=FRESH_TRIPS,
+        trip_moves=TRIP_MOVES,
         relief=RELIEF,
     )
