@@ -9,11 +9,17 @@ import pytest
 from benchmarks.days import RUSH_HOURS, town
 from tdvrp.files.instances import Rules, problem_from
 from tdvrp.model import Options, rank
-from tdvrp.solver import evaluate, solve
+from tdvrp.solver import compile_kernels, evaluate, solve
 from tdvrp.solver.search import annealing, loosening, overloading, stock
 from tdvrp.solver.search.worker import Worker
 
 LONGEST_DUTY = 260
+
+
+@pytest.fixture(autouse=True)
+def _compiled():
+    """A process's first plan begins with a day of one order, which must not be watched."""
+    compile_kernels()
 
 
 def short_duties(objective, rules, stops=150, **driver):
@@ -106,3 +112,20 @@ def test_the_valid_tours_of_overloaded_plans_are_put_together_to_a_better_one():
             assert solve(day, Options(iterations=50_000, threads=1)).summary.unserved == 0
     assert overloaded
     assert len(gains) == 4 and min(gains) >= 0 and max(gains) > 0
+
+
+@pytest.mark.parametrize("spoiled", [False, True])
+def test_a_plan_that_is_spoiled_by_working_off_its_overload_is_melted_again(spoiled):
+    day, firsts = short_duties("cost", Rules(single_trip=True)), []
+
+    def overload(crew, start, *others):
+        firsts.append(crew.best)
+        return start._replace(score=start.score._replace(cost=start.score.cost * (0.9 if spoiled else 1.0)))
+
+    with (
+        patch.object(overloading, "_anneal_overloading", overload),
+        patch.object(overloading, "anneal_rounds", wraps=annealing.anneal_rounds) as rounds,
+    ):
+        plan = solve(day, Options(iterations=4000, threads=1))
+    assert rounds.call_args_list[0].args[2].hot == (annealing.HOT if spoiled else annealing.WARM)
+    assert plan.summary.cost < firsts[0].score.cost
