@@ -215,7 +215,7 @@ class Retracing:
             if as_planned and abs(arrives - trail.arrival(site)) > ROUNDING:
                 if not self.problem.travel.has_road(trail.site, site):
                     trail.drive(site, arrives)
-                elif not any(departs <= rest.starts < arrives for rest in self.plan.breaks):
+                elif not any(departs <= rest.starts + ROUNDING < arrives for rest in self.plan.breaks):
                     trail.shift(trail.departure(trail.site, site, arrives))
                 return
 
@@ -279,7 +279,8 @@ class Retracing:
             cut = [replace(trip, undelivered=Goods(quantity, volume))] if trip.stops else []
             behind = replace(behind, trips=(*behind.trips[:-1], *cut))
         ends = behind.returns if behind.trips else -math.inf
-        behind = replace(behind, breaks=tuple(rest for rest in behind.breaks if rest.starts < ends))
+        taken = tuple(rest for rest in behind.breaks if rest.starts + ROUNDING < ends)
+        behind = replace(behind, breaks=taken)
         gone = replace(standing, behind=behind, on_trip=False, aboard=(), heading=False)
         return replace(gone, over=True, stranded=standing.aboard)
 

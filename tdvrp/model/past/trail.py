@@ -68,7 +68,7 @@ class Trail:
                 break
             self._planned_breaks.popleft()
             if not self._followed:
-                starts = min(max(rest.starts, self.time), until - length)
+                starts = max(min(rest.starts, until - length), self.time)
                 rest = replace(rest, starts=starts, ends=starts + length)
             self._breaks.append(rest)
             self._spend(rest.starts, driving)
