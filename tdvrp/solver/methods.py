@@ -19,6 +19,7 @@ CONSTRUCTION_SHARE = 0.02  # of a search's time
 PAIRS_PER_ITERATION, LEAST_PAIRS = 40, 3e7  # much the same, under a budget of iterations
 SERVING_SHARE, SPLITTING_SHARE = 0.05, 0.15
 SHORTER_DAY_JOBS, SHORTER_DAY_SHARES = 1.0, (0.003, 0.1)  # ties are rare on a large day
+SETTING_UP_SECONDS = 6e-5  # for each job, before a search makes its first move
 LEAST_MAIN_SHARE = 0.35
 NO_SEARCH = Options(iterations=0, threads=1)  # with which polishing only scores a plan, and fills it
 
@@ -38,6 +39,8 @@ def plan_loads(
     # When a vehicle has gone, its orders move, and the other tours are left alone.
     shrinking = max_vehicles is not None or not (start.steps["home"] == NONE).any()
     start, wishes = _first_plan(start, options, budget), _refinements(start.encoding)
+    if wishes.shorter_day * budget.seconds < SETTING_UP_SECONDS * len(start.encoding.loads):
+        wishes = wishes._replace(shorter_day=0.0)
     if splittable and start.absent and shrinking:
         # A construction may run out of a kind of vehicle, and leave out loads for which there is room.
         brief = budget.portion(share * SERVING_SHARE, options)
