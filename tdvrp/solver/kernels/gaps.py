@@ -33,14 +33,14 @@ def list_all(day: Day, search: Search) -> int:
 
 
 @inlined
-def list_open_near(day: Day, search: Search, window: Record, near: int) -> int:
-    """The gaps on either side of the job's nearest neighbours that have room and overlap the window."""
+def list_open_near(day: Day, search: Search, window: Record, first: int, last: int) -> int:
+    """The gaps beside the job's `first` to `last` neighbours that have room and overlap the window."""
     links, tally, listed_in = search.trial.links, search.tally[0], search.listed_in
     quantity, earliest, latest = day.jobs[window.job].quantity, window.earliest, window.latest + QUICK_SLACK
-    neighbours, near = search.neighbours[window.job], min(near, BITS, search.neighbours.shape[1] - 1)
+    neighbours = search.neighbours[window.job]
     scan = tally.scan = tally.scan + 1
     afters = befores = count = 0
-    for rank in range(near, 0, -1):
+    for rank in range(min(last, first + BITS - 1, len(neighbours) - 1), first - 1, -1):
         link = links[neighbours[np.uint64(rank)]]
         has_room = (link.tour != NONE) & (links[link.trip].room >= quantity)
         after = before = True
@@ -50,15 +50,29 @@ def list_open_near(day: Day, search: Search, window: Record, near: int) -> int:
         afters, befores = 2 * afters + (has_room & after), 2 * befores + (has_room & before)
     # A gap between two neighbours is listed once.
     while afters:
-        node = search.gaps[np.uint64(count)] = neighbours[np.uint64(1 + trailing_zeros(afters))]
+        node = search.gaps[np.uint64(count)] = neighbours[np.uint64(first + trailing_zeros(afters))]
         listed_in[node] = scan
         count += 1
         afters &= afters - 1
     while befores:
-        neighbour = neighbours[np.uint64(1 + trailing_zeros(befores))]
+        neighbour = neighbours[np.uint64(first + trailing_zeros(befores))]
         node = search.gaps[np.uint64(count)] = links[neighbour].previous
         count += listed_in[node] != scan
+        listed_in[node] = scan
         befores &= befores - 1
+    return count
+
+
+@inlined
+def add_former_gaps(day: Day, search: Search, job: int, count: int) -> int:
+    """The way back to where the job was, which windows often put far from its nearest neighbours."""
+    links, was, scan = search.trial.links, search.current.links[job], search.tally[0].scan
+    for node in (links[job].previous, was.previous, links[was.next].previous):
+        link = links[node]
+        has_room = (link.tour != NONE) & (links[link.trip].room >= day.jobs[job].quantity)
+        search.gaps[np.uint64(count)] = node
+        count += has_room & (search.listed_in[node] != scan)
+        search.listed_in[node] = scan
     return count
 
 

@@ -163,6 +163,7 @@ def link_after(day: Day, links: Records, node: int, added: int) -> None:
 @inlined
 def unlink(day: Day, links: Records, node: int) -> None:
     join(day, links, links[node].previous, links[node].next)
+    links[links[node].previous].pause += links[node].pause  # a rest on its way is still needed
     links[node].tour = NONE
 
 

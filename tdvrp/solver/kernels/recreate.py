@@ -4,14 +4,13 @@ import numpy as np
 
 from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, Day, Record
-from tdvrp.solver.kernels.duty import SHORT_TOUR
 from tdvrp.solver.kernels.layout import copy_tour, is_same_tour, link_after, make_stop, open_tour, unlink
 from tdvrp.solver.kernels.passage import AFTER_RELOAD, ALONE, ON_THE_WAY
 from tdvrp.solver.kernels.ranking import compare_missing
-from tdvrp.solver.kernels.schedule import has_time_to_spare, refresh, retime_around
+from tdvrp.solver.kernels.schedule import has_time_to_spare, refresh, rests_may_stay, retime_around
 from tdvrp.solver.kernels.spots import Spot, cheapest_spot
 from tdvrp.solver.kernels.state import Search, Terms, free_reload, handle, touch, uniform, weight
-from tdvrp.solver.kernels.weighing import added_overload, is_moved
+from tdvrp.solver.kernels.weighing import load_stop, weigh_stop
 
 TRIES = 3  # spots to try when the full check refuses what the quick tests admit
 FILLING_GAPS = 50_000  # when filling, tries go on until about so many gaps have been scanned
@@ -76,24 +75,9 @@ def _start_tour(day: Day, search: Search, kind: int, job: Record) -> int:
 @inlined
 def _place_simply(day: Day, search: Search, tour: Record, node: int, hasty: bool) -> None:
     """Update a tour for which the quick tests are exact, without a full refresh."""
-    links, job, kind = search.trial.links, day.jobs[node], day.kinds[tour.kind]
-    link = links[node]
-    depot, before = links[link.trip], links[link.previous]
-    tour.overload += added_overload(kind, depot.load, job.quantity)
-    tour.idle -= kind.room_rate * job.quantity
-    depot.load += job.quantity
-    depot.volume += job.volume
-    if kind.max_trips == 1:
-        depot.room = kind.capacity - depot.load
-    else:
-        link.load, link.volume = (before.load, before.volume) if before.is_stop else (0.0, 0.0)
-        later = node
-        while later < len(day.jobs):
-            links[later].load += job.quantity
-            links[later].volume += job.volume
-            later = links[later].next
-    tour.stops += 1
-    tour.moved += is_moved(job, tour)
+    links = search.trial.links
+    link, before = links[node], links[links[node].previous]
+    load_stop(day, links, tour, node)
     if hasty and has_time_to_spare(day, links, tour):
         after, tour.rough = links[link.next], True
         link.start, link.period, link.deadline = (
@@ -120,17 +104,18 @@ def _place(day: Day, search: Search, terms: Terms, spot: Spot) -> float:
     kind = day.kinds[tour.kind]
     # An absent job is offered again and again, and would spoil each trial if it only seemed to fit.
     hasty = search.job_marks[node].absent_at == NONE and not day.exacting
+    detour = links[after].leg + links[node].leg - replaced_leg
     if spot.way == ON_THE_WAY and kind.plain and not day.priced:
-        tour.cost += kind.distance_rate * (links[after].leg + links[node].leg - replaced_leg)
+        tour.cost += kind.distance_rate * detour
         _place_simply(day, search, tour, node, hasty)
         return weight(terms, tour) - before
     reload = NONE
     if spot.way != ON_THE_WAY and spot.way != ALONE:
         reload = free_reload(day, search)
-        links[reload].pause = 0.0
         link_after(day, links, after if spot.way == AFTER_RELOAD else node, reload)
-    rough = hasty and kind.regulated and tour.stops > SHORT_TOUR
-    if refresh(day, search.trial, tour, rough) == NONE:
+    rough = hasty and rests_may_stay(day, tour)
+    weighed = rough and spot.way == ON_THE_WAY and weigh_stop(day, links, tour, node, detour)
+    if refresh(day, search.trial, tour, rough, weighed) == NONE:
         if reload != NONE:
             handle(search, reload)
         return weight(terms, tour) - before

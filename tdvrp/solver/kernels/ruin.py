@@ -6,7 +6,7 @@ from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, Day, Record, Records
 from tdvrp.solver.kernels.layout import unlink
 from tdvrp.solver.kernels.rearrange import change_kind, move_trip, reverse_stretch, swap_tails
-from tdvrp.solver.kernels.schedule import has_time_to_spare, refresh
+from tdvrp.solver.kernels.schedule import has_time_to_spare, refresh, rests_may_stay
 from tdvrp.solver.kernels.state import Search, Terms, below, handle, pool_job, touch, uniform
 from tdvrp.solver.kernels.weighing import weigh
 
@@ -64,7 +64,8 @@ def mend(day: Day, search: Search, slot: int, merging: bool, hasty: bool) -> Non
     while True:
         if tour.trips != 1:
             _drop_needless_reloads(day, search, tour, merging)
-        fault = refresh(day, search.trial, tour, hasty and has_time_to_spare(day, links, tour))
+        rough = hasty and (has_time_to_spare(day, links, tour) or rests_may_stay(day, tour))
+        fault = refresh(day, search.trial, tour, rough)
         if fault == NONE:
             break
         if day.kinds[tour.kind].loaded and not links[fault].is_stop:
@@ -196,4 +197,6 @@ def ruin(day: Day, search: Search, terms: Terms, seed: int) -> None:
     if len(day.kinds) > 1 and tally.touched and uniform(tally) < KIND_CHANGES:
         change_kind(day, search, search.touched[0])
     for index in range(tally.touched):
-        mend(day, search, search.touched[index], uniform(tally) < 0.5, True)
+        slot = search.touched[index]
+        same_kind = search.trial.tours[slot].kind == search.current.tours[slot].kind
+        mend(day, search, slot, uniform(tally) < 0.5, same_kind)

@@ -10,6 +10,7 @@ from tdvrp.solver.kernels.duty import (
     EARLIEST,
     IDEALS,
     PUNCTUAL,
+    SHORT_TOUR,
     STARTS,
     WISHED,
     Choices,
@@ -155,14 +156,16 @@ def _time_regulated(day: Day, layout: Layout, tour: Record, priced: bool, forgiv
 
 
 @kernel
-def work_out(day: Day, layout: Layout, tour: Record, priced: bool, forgiving: bool, rough: bool) -> int:
+def work_out(
+    day: Day, layout: Layout, tour: Record, priced: bool, forgiving: bool, rough: bool, weighed: bool
+) -> int:
     """Returns the node at fault, or NONE. With `forgiving`, even a tour that has one is timed to its end.
 
     With `rough`, the driver's rests stay where they were, and a plain tour keeps all its times.
-    That is quicker, and now and then wrong.
+    That is quicker, and now and then wrong. With `weighed`, its goods and distance are up to date.
     """
     links, kind, tour.rough = layout.links, day.kinds[tour.kind], rough
-    fault = weigh(day, links, tour)
+    fault = NONE if weighed else weigh(day, links, tour)
     if not forgiving and (tour.stops == 0 or fault != NONE or (rough and kind.plain)):
         return fault if tour.stops else NONE
     if kind.regulated and not rough:
@@ -184,10 +187,12 @@ def work_out(day: Day, layout: Layout, tour: Record, priced: bool, forgiving: bo
 
 
 @inlined
-def refresh(day: Day, layout: Layout, tour: Record, rough: bool) -> int:
+def refresh(day: Day, layout: Layout, tour: Record, rough: bool, weighed: bool = False) -> int:
     """Work out everything about a tour from its sequence. Returns the node at fault, or NONE."""
-    fault = work_out(day, layout, tour, day.priced, False, rough)
     head, kind = layout.links[tour.head], day.kinds[tour.kind]
+    if weighed:
+        tour.overload -= duty_overload(day, kind, tour.duty)
+    fault = work_out(day, layout, tour, day.priced, False, rough, weighed)
     tour.spare = kind.max_duty - tour.busy + SLACK if kind.regulated else np.inf
     if day.duty_load and tour.stops and fault == NONE:
         tour.overload += duty_overload(day, kind, tour.duty)
@@ -207,9 +212,15 @@ def has_time_to_spare(day: Day, links: Records, tour: Record) -> bool:
 
 
 @inlined
+def rests_may_stay(day: Day, tour: Record) -> bool:
+    """Whether a tour with rules for its driver is worth timing roughly while a trial is being made."""
+    return bool(day.kinds[tour.kind].regulated and tour.stops > SHORT_TOUR and not day.exacting)
+
+
+@inlined
 def keeps_rules(day: Day, layout: Layout, tour: Record) -> bool:
     """The same without the price of its timing."""
-    return work_out(day, layout, tour, False, False, False) == NONE
+    return work_out(day, layout, tour, False, False, False, False) == NONE
 
 
 @inlined

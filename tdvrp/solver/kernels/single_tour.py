@@ -34,7 +34,7 @@ def trace_tour(
         find_schedule(day, layout, tour, WORST, True)
         for step in steps:
             step.window = links[step.job].window
-    fault = work_out(day, layout, tour, True, True, False)
+    fault = work_out(day, layout, tour, True, True, False, False)
     node, count, position = tour.first, 0, NONE
     while True:
         nodes[count] = links[node]

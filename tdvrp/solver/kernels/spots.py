@@ -7,6 +7,7 @@ import numpy as np
 from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, SLACK, Day, Record
 from tdvrp.solver.kernels.gaps import (
+    add_former_gaps,
     keep_open,
     list_all,
     list_along_tours,
@@ -17,7 +18,9 @@ from tdvrp.solver.kernels.passage import AFTER_RELOAD, ALONE, ON_THE_WAY, timing
 from tdvrp.solver.kernels.state import Search, Terms, below, uniform
 from tdvrp.solver.kernels.weighing import added_overload, idle_cost, is_moved
 
-NEAR, WIDE, DONE = 0, 1, 2  # the gaps beside near jobs are tried first, and then the others
+NEAREST, NEAR, WIDE, DONE = 0, 1, 2, 3  # the gaps beside near jobs are tried first, and then the others
+NEAREST_JOBS = 12
+LEAST_DETOUR = 0.8  # what a gap beyond those seldom costs less than, in ways to the last of them
 BLINKS = 0.01  # the chance of overlooking a spot, which varies the outcome
 SECOND_LOOKS = 0.15  # how often a job that is about to be left out has every gap tried
 LONG_ABSENT = 5  # iterations
@@ -160,6 +163,16 @@ def _cheapest_vehicle(day: Day, search: Search, terms: Terms, window: int, best:
 
 
 @inlined
+def _least_cost_beyond(day: Day, search: Search, job: int) -> float:
+    """A guess, for the gaps beside none of the job's nearest neighbours."""
+    farthest = search.neighbours[job, min(NEAREST_JOBS, search.neighbours.shape[1] - 1)]
+    leg = day.jobs[job].site, day.jobs[farthest].site
+    way = day.least_rate * day.distance[leg] + day.time_rate * day.free_time[leg]
+    cost: float = day.time_rate * day.jobs[job].service + LEAST_DETOUR * way
+    return cost if cost < np.inf else -np.inf
+
+
+@inlined
 def cheapest_spot(
     day: Day, search: Search, terms: Terms, job: int, floor: float, ceiling: float, alone: bool
 ) -> Spot:
@@ -170,15 +183,17 @@ def cheapest_spot(
     tally, best = search.tally[0], Spot(ceiling, NONE, ON_THE_WAY, 0)
     windows = range(day.jobs[job].first_window, day.jobs[job].end_window)
     may_open = day.under_way or (tally.vehicles < terms.max_vehicles and terms.vehicle < ceiling)
-    scan = WIDE if day.filling or terms.near == 0 or alone else NEAR
+    scan = WIDE if day.filling or terms.near == 0 or alone else NEAREST
     if alone and may_open and (uniform(tally) < 0.5 or not day.reloading):
         scan = DONE
     while scan != DONE:
         before = best.cost
         for index in windows:
             window = day.windows[index]
-            if scan == NEAR:
-                count = list_open_near(day, search, window, terms.near)
+            if scan != WIDE:
+                first, last = (1, NEAREST_JOBS) if scan == NEAREST else (NEAREST_JOBS + 1, terms.near)
+                count = list_open_near(day, search, window, first, last)
+                count = add_former_gaps(day, search, job, count) if scan == NEAREST else count
             elif len(day.jobs) <= WHOLE_DAY or day.filling:
                 count = keep_open(day, search, window, list_all(day, search))
             else:
@@ -188,10 +203,13 @@ def cheapest_spot(
         if scan == WIDE and not alone:
             tally.wide_scans += 1
             tally.wide_gains += best.cost < before
+        if scan == NEAREST and best.cost > _least_cost_beyond(day, search, job):
+            scan = NEAR
+            continue
         must_look = best.after == NONE and (
             ceiling == np.inf or (terms.absence > 0 and uniform(tally) < SECOND_LOOKS)
         )
-        scan = WIDE if scan == NEAR and (must_look or uniform(tally) < terms.wide) else DONE
+        scan = WIDE if scan != WIDE and (must_look or uniform(tally) < terms.wide) else DONE
     if may_open and (day.under_way or terms.vehicle < best.cost):
         for index in windows:
             best = _cheapest_vehicle(day, search, terms, index, best)

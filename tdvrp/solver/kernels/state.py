@@ -78,7 +78,7 @@ class Terms(NamedTuple):
     max_vehicles: int
     removals: float  # the mean number of jobs that an iteration takes out
     string_length: float
-    near: int  # how many neighbours' gaps are tried first; 0 to try every gap
+    near: int  # up to how many neighbours' gaps are tried; 0 to try every gap
     fresh_trips: float  # how often the first job gets a trip of its own, though a gap would be cheaper
     trip_moves: float  # the share of iterations that first move a whole trip
     same_hour: float  # the share that takes strings from around one moment, in the nearest tours
@@ -159,7 +159,7 @@ def free_reload(day: Day, search: Search) -> int:
     else:
         node = tally.reloads_end
         tally.reloads_end += 1
-    tally.next_reload = node
+    tally.next_reload, links[node].pause = node, 0.0
     return whole(node)
 
 

@@ -87,11 +87,11 @@ def _weigh_ends(day: Day, links: Records, tour: Record) -> int:
 
 
 @kernel
-def _weigh_collections(day: Day, links: Records, tour: Record) -> int:
-    """Note what is aboard along each trip. Returns a stop after which that is too much."""
-    kind, fault, node = day.kinds[tour.kind], NONE, tour.head
+def _weigh_collections(day: Day, links: Records, tour: Record, first: int, end: int) -> int:
+    """Note what is aboard between two depot nodes. Returns a stop after which that is too much."""
+    kind, fault, node = day.kinds[tour.kind], NONE, first
     load = volume = peak = bulk = 0.0
-    while node != tour.tail:
+    while node != end:
         link = links[node]
         if link.is_stop:
             job = day.jobs[node]
@@ -104,8 +104,8 @@ def _weigh_collections(day: Day, links: Records, tour: Record) -> int:
             load, volume, peak, bulk = link.load, link.volume, link.load, link.volume
         link.peak_before, link.bulk_before, link.peak_after, link.bulk_after = peak, bulk, load, volume
         node = link.next
-    tour.overload = peak = bulk = 0.0
-    while node != tour.head:
+    peak = bulk = 0.0
+    while node != first:
         node = links[node].previous
         link = links[node]
         peak = link.peak_after = max(peak, link.peak_after)
@@ -182,12 +182,59 @@ def weigh(day: Day, links: Records, tour: Record) -> int:
     fault = _weigh_trips(day, links, tour)
     if not kind.plain:
         fault = _first_of(fault, _weigh_ends(day, links, tour) if day.varied else NONE)
-        fault = _first_of(fault, _weigh_collections(day, links, tour) if day.collecting else NONE)
+        if day.collecting:
+            tour.overload = 0.0
+            fault = _first_of(fault, _weigh_collections(day, links, tour, tour.head, tour.tail))
         fault = _first_of(fault, _overlong_work(day, links, tour) if kind.counts_work else NONE)
         too_far = tour.distance > kind.max_distance + SLACK or tour.distance == np.inf
         fault = _first_of(fault, tour.tail if too_far else NONE)
     tour.cost = kind.fixed_cost + kind.distance_rate * tour.distance if tour.stops else 0.0
     return fault
+
+
+@inlined
+def load_stop(day: Day, links: Records, tour: Record, node: int) -> None:
+    """Count a new stop and its goods, which are known to fit, without going over the whole tour."""
+    job, kind, link = day.jobs[node], day.kinds[tour.kind], links[node]
+    depot, before = links[link.trip], links[link.previous]
+    tour.stops += 1
+    tour.moved += is_moved(job, tour)
+    tour.idle -= kind.room_rate * job.quantity
+    if not day.collecting:
+        tour.overload += added_overload(kind, depot.load, job.quantity)
+    depot.load += job.quantity
+    depot.volume += job.volume
+    if kind.max_trips == 1:
+        depot.room = kind.capacity - depot.load
+        if not day.collecting:
+            return
+    link.load, link.volume = (before.load, before.volume) if before.is_stop else (0.0, 0.0)
+    later = node
+    while later < len(day.jobs):
+        links[later].load += job.quantity
+        links[later].volume += job.volume
+        later = links[later].next
+    if day.collecting:
+        tour.overload -= max(depot.peak_after - kind.full, 0.0)
+        _weigh_collections(day, links, tour, link.trip, whole(later))
+
+
+@inlined
+def weigh_stop(day: Day, links: Records, tour: Record, node: int, detour: float) -> bool:
+    """Instead of `weigh`, for a new stop that has passed the quick tests. Returns whether that will do."""
+    job, kind, link = day.jobs[node], day.kinds[tour.kind], links[node]
+    depot, before = links[link.trip], links[link.previous]
+    may_move_the_end = day.varied and job.collect + job.collect_volume > 0 and kind.destination != 0
+    too_long = kind.counts_work and max(link.hold, before.hold) > kind.break_after
+    if may_move_the_end or too_long or kind.running or not detour < np.inf:
+        return False
+    load_stop(day, links, tour, node)
+    depot.earliest = max(depot.earliest, job.ready)
+    before.drive *= kind.pace
+    link.drive *= kind.pace
+    tour.distance += detour
+    tour.cost = kind.fixed_cost + kind.distance_rate * tour.distance
+    return True
 
 
 @inlined

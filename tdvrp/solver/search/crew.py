@@ -17,7 +17,7 @@ from tdvrp.solver.search.packing import trips_stand_alone, without_reloads
 from tdvrp.solver.search.worker import Worker
 
 NEIGHBOURS = 100
-NEAR, MOST_NEAR = 40, 55  # more are tried where some vehicles may not carry some jobs
+NEAR, MOST_NEAR = 40, 70  # more are tried where some vehicles may not carry some jobs
 FRESH_TRIPS, TRIP_MOVES, SAME_HOUR = 0.05, 0.15, 0.15
 REMOVALS, STRING_LENGTH = 10.0, 10.0
 # What a vehicle, a late stop, an early stop and a moved order weigh while annealing, in legs.

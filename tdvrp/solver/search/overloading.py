@@ -12,7 +12,7 @@ from tdvrp.solver.search.stock import choose_tours
 from tdvrp.solver.search.worker import Glimpse
 
 # Overloading's share of the time, its first and last heat, and the share of tours overloaded at first.
-BOLD, GENTLE = (0.85, 3.5, 0.25, 0.5), (0.7, 1.5, 0.1, 0.3)
+BOLD, GENTLE = (0.85, 3.2, 0.25, 0.35), (0.7, 1.5, 0.1, 0.3)
 SPOILED = 1.04  # a plan that has grown so much dearer by losing its overload needs heat again
 CHOOSING, MOST_JOBS_TO_CHOOSE = 0.04, 1200  # the former is a share of the time
 
