@@ -14,7 +14,7 @@ from tdvrp.solver.kernels.layout import Layout
 from tdvrp.solver.kernels.state import BEST, CURRENT, Search, Terms
 
 BATCH_SECONDS = 0.003
-WIDE_WORTH, LEAST_WIDE, WIDE_MEMORY = 300.0, 0.003, 2000
+WIDE_WORTH, LEAST_WIDE, WIDE_MEMORY = 200.0, 0.003, 2000
 FEWEST_BATCHES, LARGEST_BATCH = 400, 200  # the latter under a budget of iterations
 
 
