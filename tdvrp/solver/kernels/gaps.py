@@ -5,10 +5,12 @@ test, since the one is mispredicted and the other stalls every load behind it. T
 are shifted into an integer, which keeps the compiler from vector gathers, slower than plain loads.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from tdvrp.solver.kernels.compiler import inlined
+from tdvrp.solver.kernels.compiler import inlined, whole
 from tdvrp.solver.kernels.day import NONE, QUICK_SLACK, Day, Record
 from tdvrp.solver.kernels.layout import first_reload
 from tdvrp.solver.kernels.state import Search
@@ -16,6 +18,42 @@ from tdvrp.solver.kernels.state import Search
 FEW_TOURS, NEAREST_TOURS = 30, 3
 BITS = 62  # so many tests are gathered in one integer
 NO_ROAD = 1e300  # the detour of a gap that may still be reached through the depot
+
+
+class Need(NamedTuple):
+    """What a job asks of a gap at the least, in one of its windows."""
+
+    job: int
+    quantity: float
+    earliest: float
+    latest: float
+    service: float
+    shared: float  # beside another order of its customer, the visit's time may be paid already
+
+
+@inlined
+def _need(day: Day, window: Record) -> Need:
+    job = day.jobs[window.job]
+    shared = job.visit if job.has_company else 0.0
+    latest, service = window.latest + QUICK_SLACK, job.service + job.visit - shared
+    return Need(whole(window.job), job.quantity, window.earliest, latest, service, shared)
+
+
+@inlined
+def _may_carry(day: Day, search: Search, need: Need, link: Record) -> bool:
+    """Whether the node is on a trip that has room, and on a vehicle that is allowed."""
+    carries = (link.tour != NONE) & (search.trial.links[link.trip].room >= need.quantity)
+    if day.screened:
+        carries &= day.allowed[np.uint64(need.job), search.trial.tours[np.uint32(max(link.tour, 0))].kind]
+    return bool(carries)
+
+
+@inlined
+def _in_time(need: Need, here: Record, there: Record, inward: float, onward: float) -> bool:
+    """Whether the job fits between two nodes, if the ways to it and from it take no longer than this."""
+    arrives = here.start + here.hold - need.shared + inward
+    resumes = max(arrives, need.earliest) + need.service + onward
+    return not max(arrives - need.latest, resumes - there.deadline - QUICK_SLACK) > 0
 
 
 @inlined
@@ -34,20 +72,19 @@ def list_all(day: Day, search: Search) -> int:
 
 @inlined
 def list_open_near(day: Day, search: Search, window: Record, first: int, last: int) -> int:
-    """The gaps beside the job's `first` to `last` neighbours that have room and overlap the window."""
-    links, tally, listed_in = search.trial.links, search.tally[0], search.listed_in
-    quantity, earliest, latest = day.jobs[window.job].quantity, window.earliest, window.latest + QUICK_SLACK
-    neighbours = search.neighbours[window.job]
+    """The gaps beside the job's `first` to `last` neighbours that may have room and time for it."""
+    links, tally, listed_in, need = search.trial.links, search.tally[0], search.listed_in, _need(day, window)
+    neighbours, apart = search.neighbours[window.job], search.apart[window.job]
     scan = tally.scan = tally.scan + 1
     afters = befores = count = 0
     for rank in range(min(last, first + BITS - 1, len(neighbours) - 1), first - 1, -1):
         link = links[neighbours[np.uint64(rank)]]
-        has_room = (link.tour != NONE) & (links[link.trip].room >= quantity)
-        after = before = True
+        after = before = _may_carry(day, search, need, link)
         if not day.windowless:
-            after = (link.start <= latest) & (links[link.next].deadline >= earliest)
-            before = (links[link.previous].start <= latest) & (link.deadline >= earliest)
-        afters, befores = 2 * afters + (has_room & after), 2 * befores + (has_room & before)
+            way = np.float64(apart[np.uint64(rank)])
+            after &= _in_time(need, link, links[link.next], way, -0.0)
+            before &= _in_time(need, links[link.previous], link, -0.0, way)
+        afters, befores = 2 * afters + after, 2 * befores + before
     # A gap between two neighbours is listed once.
     while afters:
         node = search.gaps[np.uint64(count)] = neighbours[np.uint64(first + trailing_zeros(afters))]
@@ -105,15 +142,14 @@ def list_along_tours(day: Day, search: Search, window: Record) -> int:
 
 @inlined
 def keep_open(day: Day, search: Search, window: Record, count: int) -> int:
-    """Keep the listed gaps that have room and overlap the window."""
-    links, gaps, kept = search.trial.links, search.gaps, 0
-    quantity, earliest, latest = day.jobs[window.job].quantity, window.earliest, window.latest + QUICK_SLACK
+    """Keep the listed gaps that may have room and time for the job."""
+    links, gaps, need, kept = search.trial.links, search.gaps, _need(day, window), 0
     for first in range(0, count, BITS):
         bits = 0
         for offset in range(min(BITS, count - first) - 1, -1, -1):
             link = links[gaps[np.uint64(first + offset)]]
-            in_time = (link.start <= latest) & (links[link.next].deadline >= earliest)
-            bits = 2 * bits + (in_time & (link.tour != NONE) & (links[link.trip].room >= quantity))
+            in_time = _in_time(need, link, links[link.next], -0.0, -0.0)
+            bits = 2 * bits + (in_time & _may_carry(day, search, need, link))
         while bits:
             gaps[np.uint64(kept)] = gaps[np.uint64(first + trailing_zeros(bits))]
             kept += 1
@@ -137,24 +173,18 @@ def _look_up(day: Day, search: Search, site: int, count: int) -> None:
 
 @inlined
 def _measure(day: Day, search: Search, window: Record, count: int, screening: bool) -> float:
-    links, gaps, job = search.trial.links, search.gaps, day.jobs[window.job]
+    links, gaps, need, least = search.trial.links, search.gaps, _need(day, window), np.inf
     pace = 0.0 if day.filling else day.speeds.least_pace
-    # Beside another order of its customer, the visit's time may be paid already.
-    shared = job.visit if job.has_company else 0.0
-    service, earliest, latest = job.service + job.visit - shared, window.earliest, window.latest + QUICK_SLACK
-    allowed, least = day.allowed[window.job], np.inf
     for index in range(count):
         here, way = links[gaps[np.uint64(index)]], search.ways[np.uint64(index)]
-        there, drive, onward, detour = links[here.next], way.inward, way.onward, way.detour
-        arrives = here.start + here.hold - shared + pace * drive
-        resumes = max(arrives, earliest) + service + pace * onward
-        fails = max(arrives - latest, resumes - there.deadline - QUICK_SLACK) > 0
+        drive, onward, detour = way.inward, way.onward, way.detour
+        fails = not _in_time(need, here, links[here.next], pace * drive, pace * onward)
         bound = day.least_rate * detour
         if screening:
             tour = search.trial.tours[np.uint32(here.tour)]
-            added = service + pace * (drive + onward - here.drive)
+            added = need.service + pace * (drive + onward - here.drive)
             bound = tour.distance_rate * detour + day.time_rate * max(added - tour.waits, 0.0)
-            fails |= (added > tour.spare) | (not allowed[tour.kind])
+            fails |= added > tour.spare
         # Where no road leads there, the way through the depot is still to be tried.
         bound = -np.inf if detour == NO_ROAD else bound
         way.bound = bound = np.inf if fails else bound

@@ -114,7 +114,8 @@ def _place(day: Day, search: Search, terms: Terms, spot: Spot) -> float:
         reload = free_reload(day, search)
         link_after(day, links, after if spot.way == AFTER_RELOAD else node, reload)
     rough = hasty and rests_may_stay(day, tour)
-    weighed = rough and spot.way == ON_THE_WAY and weigh_stop(day, links, tour, node, detour)
+    trusting = rough or not (kind.regulated or day.exacting or day.filling)
+    weighed = trusting and spot.way == ON_THE_WAY and weigh_stop(day, links, tour, node, detour)
     if refresh(day, search.trial, tour, rough, weighed) == NONE:
         if reload != NONE:
             handle(search, reload)

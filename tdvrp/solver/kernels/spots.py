@@ -210,7 +210,8 @@ def cheapest_spot(
             ceiling == np.inf or (terms.absence > 0 and uniform(tally) < SECOND_LOOKS)
         )
         scan = WIDE if scan != WIDE and (must_look or uniform(tally) < terms.wide) else DONE
-    if may_open and (day.under_way or terms.vehicle < best.cost):
+    least_alone = (1 - terms.refund) * search.job_marks[job].alone + (0.0 if day.under_way else terms.vehicle)
+    if may_open and least_alone < best.cost:
         for index in windows:
             best = _cheapest_vehicle(day, search, terms, index, best)
     return best

@@ -12,6 +12,7 @@ from tdvrp.solver.kernels.layout import Layout, first_reload, new_layout
 JOB_MARK = record(
     absent_at="i4",  # its place in `absent`
     absences="f8",  # how hard it has proved to serve
+    alone="f8",  # the least that a tour of its own costs
 )
 TOUR_MARK = record(touched_in="i8", seen_in="i8", ruined_in="i8", unsaved="?")
 POOLED = record(job="u4", key="f8")
@@ -51,6 +52,7 @@ class Search(NamedTuple):
     best: Layout
     scores: Records
     neighbours: Indexes
+    apart: NDArray[np.float32]  # the least time between a job and each of its neighbours, either way
     solos: Records
     job_marks: Records
     tour_marks: Records
@@ -97,14 +99,19 @@ def new_search(day: Day, solos: Records, neighbours: Indexes, random: np.random.
     nodes = len(trial.links)
     tally = blank(1, TALLY)
     tally["random"] = random.integers(2**63)
+    job_marks = blank(jobs, JOB_MARK)
+    job_marks["alone"] = np.inf
+    alone = np.where(solos["valid"], solos["cost"], np.inf).min(axis=1)
+    np.minimum.at(job_marks["alone"], day.windows["job"], alone)
     return Search(
         trial,
         current,
         best,
         scores=blank(2, SCORE),
         neighbours=neighbours,
+        apart=_least_times(day, neighbours),
         solos=solos,
-        job_marks=blank(jobs, JOB_MARK),
+        job_marks=job_marks,
         tour_marks=blank(slots, TOUR_MARK),
         ruined_in=np.zeros(nodes, np.int64),
         listed_in=np.zeros(nodes, np.int64),
@@ -118,6 +125,14 @@ def new_search(day: Day, solos: Records, neighbours: Indexes, random: np.random.
         ways=blank(2 * nodes, WAY),
         tally=tally,
     )
+
+
+def _least_times(day: Day, neighbours: Indexes) -> NDArray[np.float32]:
+    here, there = day.jobs["site"][:, None], day.jobs["site"][neighbours]
+    times = day.free_time[here, there]
+    if not day.symmetric:
+        times = np.minimum(times, day.free_time[there, here])
+    return np.nextafter((day.speeds.least_pace * times).astype(np.float32), 0, dtype=np.float32)
 
 
 @inlined
