@@ -44,7 +44,7 @@ def _may_carry(day: Day, search: Search, need: Need, link: Record) -> bool:
     """Whether the node is on a trip that has room, and on a vehicle that is allowed."""
     carries = (link.tour != NONE) & (search.trial.links[link.trip].room >= need.quantity)
     if day.screened:
-        carries &= day.allowed[np.uint64(need.job), search.trial.tours[np.uint32(max(link.tour, 0))].kind]
+        carries &= day.allowed[need.job, search.trial.tours[max(link.tour, 0)].kind]
     return bool(carries)
 
 
@@ -78,22 +78,22 @@ def list_open_near(day: Day, search: Search, window: Record, first: int, last: i
     scan = tally.scan = tally.scan + 1
     afters = befores = count = 0
     for rank in range(min(last, first + BITS - 1, len(neighbours) - 1), first - 1, -1):
-        link = links[neighbours[np.uint64(rank)]]
+        link = links[neighbours[rank]]
         after = before = _may_carry(day, search, need, link)
         if not day.windowless:
-            way = np.float64(apart[np.uint64(rank)])
+            way = np.float64(apart[rank])
             after &= _in_time(need, link, links[link.next], way, -0.0)
             before &= _in_time(need, links[link.previous], link, -0.0, way)
         afters, befores = 2 * afters + after, 2 * befores + before
     # A gap between two neighbours is listed once.
     while afters:
-        node = search.gaps[np.uint64(count)] = neighbours[np.uint64(first + trailing_zeros(afters))]
+        node = search.gaps[count] = neighbours[first + trailing_zeros(afters)]
         listed_in[node] = scan
         count += 1
         afters &= afters - 1
     while befores:
-        neighbour = neighbours[np.uint64(first + trailing_zeros(befores))]
-        node = search.gaps[np.uint64(count)] = links[neighbour].previous
+        neighbour = neighbours[first + trailing_zeros(befores)]
+        node = search.gaps[count] = links[neighbour].previous
         count += listed_in[node] != scan
         listed_in[node] = scan
         befores &= befores - 1
@@ -107,7 +107,7 @@ def add_former_gaps(day: Day, search: Search, job: int, count: int) -> int:
     for node in (links[job].previous, was.previous, links[was.next].previous):
         link = links[node]
         has_room = (link.tour != NONE) & (links[link.trip].room >= day.jobs[job].quantity)
-        search.gaps[np.uint64(count)] = node
+        search.gaps[count] = node
         count += has_room & (search.listed_in[node] != scan)
         search.listed_in[node] = scan
     return count
@@ -147,11 +147,11 @@ def keep_open(day: Day, search: Search, window: Record, count: int) -> int:
     for first in range(0, count, BITS):
         bits = 0
         for offset in range(min(BITS, count - first) - 1, -1, -1):
-            link = links[gaps[np.uint64(first + offset)]]
+            link = links[gaps[first + offset]]
             in_time = _in_time(need, link, links[link.next], -0.0, -0.0)
             bits = 2 * bits + (in_time & _may_carry(day, search, need, link))
         while bits:
-            gaps[np.uint64(kept)] = gaps[np.uint64(first + trailing_zeros(bits))]
+            gaps[kept] = gaps[first + trailing_zeros(bits)]
             kept += 1
             bits &= bits - 1
     return kept
@@ -162,7 +162,7 @@ def _look_up(day: Day, search: Search, site: int, count: int) -> None:
     """Most of these reads miss the cache. In a loop of their own, many are under way at once."""
     links, distances, times = search.trial.links, day.distance[site], day.free_time[site]
     for index in range(count):
-        here, way = links[search.gaps[np.uint64(index)]], search.ways[np.uint64(index)]
+        here, way = links[search.gaps[index]], search.ways[index]
         onward = links[here.next].site
         if day.symmetric:
             inward, way.inward = distances[here.site], times[here.site]
@@ -176,12 +176,12 @@ def _measure(day: Day, search: Search, window: Record, count: int, screening: bo
     links, gaps, need, least = search.trial.links, search.gaps, _need(day, window), np.inf
     pace = 0.0 if day.filling else day.speeds.least_pace
     for index in range(count):
-        here, way = links[gaps[np.uint64(index)]], search.ways[np.uint64(index)]
+        here, way = links[gaps[index]], search.ways[index]
         drive, onward, detour = way.inward, way.onward, way.detour
         fails = not _in_time(need, here, links[here.next], pace * drive, pace * onward)
         bound = day.least_rate * detour
         if screening:
-            tour = search.trial.tours[np.uint32(here.tour)]
+            tour = search.trial.tours[here.tour]
             added = need.service + pace * (drive + onward - here.drive)
             bound = tour.distance_rate * detour + day.time_rate * max(added - tour.waits, 0.0)
             fails |= added > tour.spare

@@ -144,7 +144,7 @@ def cheapest(day: Day, builder: Builder, weights: Weights) -> Choice:
             if (choice.cost, candidates.windows[index]) < (best.cost, best_window):
                 best, best_window = choice, candidates.windows[index]
             while last_way != NEW_TOUR and turn < waiting:
-                if candidates.bounds[np.uint64(turn)] < best.cost + 1e-7 and turn != promising:
+                if candidates.bounds[turn] < best.cost + 1e-7 and turn != promising:
                     break
                 turn += 1
             index, turn = turn, turn + 1

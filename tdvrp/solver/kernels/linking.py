@@ -8,7 +8,8 @@ from typing import Any
 
 from llvmlite import binding, ir
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+
+from tdvrp.solver.kernels.indexing import ForwardIndexingCompiler
 
 
 class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
@@ -42,7 +43,7 @@ class _LinkedOnly(JITCodeLibrary):  # type: ignore[misc]
         super()._finalize_final_module()
 
 
-class LinkedOnlyCompiler(Compiler):  # type: ignore[misc]
+class LinkedOnlyCompiler(ForwardIndexingCompiler):
     def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
         super().__init__(typing, target, _LinkedOnly(target.codegen(), "kernel"), *others)
 
@@ -59,7 +60,7 @@ class _Entry(JITCodeLibrary):  # type: ignore[misc]
         passes.run(self._final_module, builder)
 
 
-class EntryCompiler(Compiler):  # type: ignore[misc]
+class EntryCompiler(ForwardIndexingCompiler):
     def __init__(self, typing: Any, target: Any, _: Any, *others: Any) -> None:
         library = _Entry(target.codegen(), "entry")
         library.enable_object_caching()

@@ -8,7 +8,7 @@ from tdvrp.solver.kernels.layout import unlink
 from tdvrp.solver.kernels.rearrange import change_kind, move_trip, reverse_stretch, swap_tails
 from tdvrp.solver.kernels.schedule import has_time_to_spare, refresh, rests_may_stay
 from tdvrp.solver.kernels.state import Search, Terms, below, handle, pool_job, touch, uniform
-from tdvrp.solver.kernels.weighing import weigh
+from tdvrp.solver.kernels.weighing import weigh_trips
 
 SPLIT_STRINGS = 0.5  # the share of strings that spare some stops in their middle
 TAIL_SWAPS, REVERSALS, KIND_CHANGES = 0.3, 0.15, 0.15  # shares of the iterations
@@ -167,7 +167,7 @@ def _rearrange(day: Day, search: Search, terms: Terms, seed: int) -> None:
     for index in range(tally.touched):
         tour = search.trial.tours[search.touched[index]]
         _drop_needless_reloads(day, search, tour, False)
-        weigh(day, search.trial.links, tour)
+        weigh_trips(day, search.trial.links, tour)
 
 
 @inlined

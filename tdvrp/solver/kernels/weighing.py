@@ -131,7 +131,7 @@ def _overlong_work(day: Day, links: Records, tour: Record) -> int:
 
 
 @inlined
-def _weigh_trips(day: Day, links: Records, tour: Record) -> int:
+def weigh_trips(day: Day, links: Records, tour: Record) -> int:
     kind = day.kinds[tour.kind]
     fault, distance, overload, stops, trips, moved = NONE, 0.0, 0.0, 0, 0, 0
     trip = node = tour.head
@@ -179,7 +179,7 @@ def weigh(day: Day, links: Records, tour: Record) -> int:
     kind = day.kinds[tour.kind]
     if day.varied:
         _fit_to_kind(day, links, tour)
-    fault = _weigh_trips(day, links, tour)
+    fault = weigh_trips(day, links, tour)
     if not kind.plain:
         fault = _first_of(fault, _weigh_ends(day, links, tour) if day.varied else NONE)
         if day.collecting:
