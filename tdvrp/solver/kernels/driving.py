@@ -28,33 +28,47 @@ def period_at(speeds: Speeds, near: int, moment: float) -> int:
 
 
 @inlined
-def arrival(speeds: Speeds, profile: int, near: int, leaves: float, free_time: float) -> float:
+def drive_on(speeds: Speeds, profile: int, near: int, leaves: float, free_time: float) -> tuple[float, int]:
+    """The arrival, and its period."""
     if speeds.steady:
-        return leaves + free_time
+        return leaves + free_time, 0
     index = period_at(speeds, near, leaves)
     while True:
         period = speeds.periods[profile, index]
         arrives: float = leaves + free_time * period.pace
         if not arrives > period.ends:
-            return arrives
+            return arrives, index
         free_time -= (period.ends - leaves) * period.factor
         leaves = period.ends
         index += 1
 
 
 @inlined
-def departure(speeds: Speeds, profile: int, near: int, arrives: float, free_time: float) -> float:
+def drive_back(
+    speeds: Speeds, profile: int, near: int, arrives: float, free_time: float
+) -> tuple[float, int]:
+    """The departure, and its period."""
     if speeds.steady:
-        return arrives - free_time
+        return arrives - free_time, 0
     index = period_at(speeds, near, arrives)
     while True:
         period = speeds.periods[profile, index]
         leaves: float = arrives - free_time * period.pace
         if not leaves < period.starts:
-            return leaves
+            return leaves, index
         free_time -= (arrives - period.starts) * period.factor
         arrives = period.starts
         index -= 1
+
+
+@inlined
+def arrival(speeds: Speeds, profile: int, near: int, leaves: float, free_time: float) -> float:
+    return drive_on(speeds, profile, near, leaves, free_time)[0]
+
+
+@inlined
+def departure(speeds: Speeds, profile: int, near: int, arrives: float, free_time: float) -> float:
+    return drive_back(speeds, profile, near, arrives, free_time)[0]
 
 
 @inlined

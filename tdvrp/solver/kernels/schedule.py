@@ -5,7 +5,7 @@ import numpy as np
 from tdvrp.model.problem import ON_TIME
 from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, QUICK_SLACK, SLACK, Day, Record, Records, Speeds
-from tdvrp.solver.kernels.driving import arrival, departure, period_at
+from tdvrp.solver.kernels.driving import arrival, drive_back, drive_on, period_at
 from tdvrp.solver.kernels.duty import (
     EARLIEST,
     IDEALS,
@@ -37,8 +37,8 @@ def _drive_freely(speeds: Speeds, links: Records, tour: Record, kind: Record, pu
     while True:
         link = links[node]
         start = link.ideal = max(arrives, floor_of(link, PUNCTUAL if punctual else EARLIEST))
-        period = period_at(speeds, period, start)
         if not punctual:
+            period = period_at(speeds, period, start)
             link.start, link.period = start, period
         if start > link.latest + SLACK and fault == NONE:
             fault = node
@@ -47,7 +47,7 @@ def _drive_freely(speeds: Speeds, links: Records, tour: Record, kind: Record, pu
                 note_work(tour, kind, holds, driving, start)
             return fault
         leaves = start + (link.hold + link.pause if kind.regulated else link.hold)
-        arrives = arrival(speeds, link.profile, period, leaves, link.drive)
+        arrives, period = drive_on(speeds, link.profile, period, leaves, link.drive)
         holds, driving = holds + link.hold, driving + (arrives - leaves)
         node = link.next
 
@@ -57,16 +57,19 @@ def _set_deadlines(day: Day, links: Records, tour: Record, priced: bool) -> None
     """Rests are taken to stay where they are, unless there is time to try what that would rule out."""
     link, pausing = links[tour.last], day.kinds[tour.kind].regulated and not (day.exacting or day.filling)
     deadline = due = link.deadline = link.due = max(link.latest, link.start)
-    node, period = tour.last, link.period
+    node, period, due_period = tour.last, link.period, link.period
     ahead = link.ahead = 0.0
     while node != tour.first:
         node = link.previous
-        link, period = links[node], period_at(day.speeds, period, deadline)
+        link = links[node]
         if not pausing:
             link.pause = 0.0
         hold, arrives = link.hold + link.pause, due
-        leaves = departure(day.speeds, link.profile, period, deadline, link.drive)
-        due = leaves if due == deadline else departure(day.speeds, link.profile, period, due, link.drive)
+        leaves, period = drive_back(day.speeds, link.profile, period, deadline, link.drive)
+        if due == deadline:
+            due, due_period = leaves, period
+        else:
+            due, due_period = drive_back(day.speeds, link.profile, due_period, due, link.drive)
         ahead = link.ahead = ahead + (arrives - due) + hold
         limit = link.latest if link.start > link.closes + ON_TIME or not priced else link.closes
         deadline = link.deadline = max(min(link.latest, leaves - hold), link.start)
@@ -93,6 +96,7 @@ def _price_timing(day: Day, links: Records, tour: Record) -> None:
     """Count the penalties of the ideal starts, and the duty from the latest beginning that they allow."""
     kind, node, late, early, cost = day.kinds[tour.kind], tour.last, 0, 0, 0.0
     returns = latest = links[node].ideal
+    period = links[node].period
     while node != tour.first:
         node = links[node].previous
         link = links[node]
@@ -105,7 +109,7 @@ def _price_timing(day: Day, links: Records, tour: Record) -> None:
             cost += day.jobs[node].early_rate * (link.opens - link.ideal)
             latest = link.ideal
         elif day.timed:
-            leaves = departure(day.speeds, link.profile, link.period, latest, link.drive)
+            leaves, period = drive_back(day.speeds, link.profile, period, latest, link.drive)
             latest = max(min(link.closes, leaves - link.hold - link.pause), link.ideal)
     if day.timed:
         duty = kind.on_duty + returns - latest
@@ -231,9 +235,8 @@ def retime_around(speeds: Speeds, links: Records, tour: Record, added: int) -> N
     while node != tour.tail:
         link = links[node]
         node = link.next
-        start = max(
-            arrival(speeds, link.profile, period, start + link.hold, link.drive), links[node].earliest
-        )
+        arrives, period = drive_on(speeds, link.profile, period, start + link.hold, link.drive)
+        start = max(arrives, links[node].earliest)
         if start == links[node].start and node != added:
             break
         period = period_at(speeds, period, start)
@@ -242,8 +245,9 @@ def retime_around(speeds: Speeds, links: Records, tour: Record, added: int) -> N
     deadline, period = links[node].deadline, links[node].period
     while node != tour.head:
         node = links[node].previous
-        link, period = links[node], period_at(speeds, period, deadline)
-        deadline = min(departure(speeds, link.profile, period, deadline, link.drive) - link.hold, link.latest)
+        link = links[node]
+        leaves, period = drive_back(speeds, link.profile, period, deadline, link.drive)
+        deadline = min(leaves - link.hold, link.latest)
         if deadline == link.deadline and node != added:
             break
         link.deadline = deadline
