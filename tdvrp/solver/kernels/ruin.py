@@ -10,7 +10,6 @@ from tdvrp.solver.kernels.schedule import has_time_to_spare, refresh, rests_may_
 from tdvrp.solver.kernels.state import Search, Terms, below, handle, pool_job, touch, uniform
 from tdvrp.solver.kernels.weighing import weigh_trips
 
-SPLIT_STRINGS = 0.5  # the share of strings that spare some stops in their middle
 TAIL_SWAPS, REVERSALS, KIND_CHANGES = 0.3, 0.15, 0.15  # shares of the iterations
 # The chance that the spared middle grows no further. With windows, stops hours apart seldom trade places.
 STRING_SPREAD, SPREAD_IN_WINDOWS = 0.1, 0.4
@@ -81,13 +80,13 @@ def mend(day: Day, search: Search, slot: int, merging: bool, hasty: bool) -> Non
 
 
 @inlined
-def _remove_string(day: Day, search: Search, job: int, longest: float) -> None:
+def _remove_string(day: Day, search: Search, terms: Terms, job: int, longest: float) -> None:
     links, tally = search.trial.links, search.tally[0]
     tour = search.trial.tours[links[job].tour]
     touch(search, links[job].tour)
     length = int(1 + uniform(tally) * min(tour.stops, longest))
     spared = 0
-    if 1 < length < tour.stops and uniform(tally) < SPLIT_STRINGS:
+    if 1 < length < tour.stops and uniform(tally) < terms.splits:
         spared, spread = 1, STRING_SPREAD if day.windowless else SPREAD_IN_WINDOWS
         while length + spared < tour.stops and uniform(tally) > spread:
             spared += 1
@@ -190,7 +189,7 @@ def ruin(day: Day, search: Search, terms: Terms, seed: int) -> None:
             search.tour_marks[links[job].tour].ruined_in = tally.iteration
             job = _stop_at(links, search.trial.tours[links[job].tour], job, moment)
         if links[job].tour != NONE and search.ruined_in[links[job].trip] != tally.iteration:
-            _remove_string(day, search, job, np.inf if rank < 0 and uniform(tally) < 0.5 else longest)
+            _remove_string(day, search, terms, job, np.inf if rank < 0 and uniform(tally) < 0.5 else longest)
             strings -= 1
             if strings == 0:
                 break

@@ -80,6 +80,7 @@ class Terms(NamedTuple):
     max_vehicles: int
     removals: float  # the mean number of jobs that an iteration takes out
     string_length: float
+    splits: float  # the share of strings that spare some stops in their middle
     near: int  # up to how many neighbours' gaps are tried; 0 to try every gap
     fresh_trips: float  # how often the first job gets a trip of its own, though a gap would be cheaper
     trip_moves: float  # the share of iterations that first move a whole trip

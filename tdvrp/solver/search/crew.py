@@ -18,8 +18,9 @@ from tdvrp.solver.search.worker import Worker
 
 NEIGHBOURS = 100
 NEAR, MOST_NEAR = 40, 70  # more are tried where some vehicles may not carry some jobs
-FRESH_TRIPS, TRIP_MOVES, SAME_HOUR = 0.05, 0.15, 0.15
+FRESH_TRIPS, TRIP_MOVES, SAME_HOUR = 0.05, 0.15, 0.3
 REMOVALS, STRING_LENGTH = 10.0, 10.0
+SPLITS, SPLITS_IN_WINDOWS = 0.5, 0.75
 # What a vehicle, a late stop, an early stop and a moved order weigh while annealing, in legs.
 WEIGHTS = {FLEET: (1e4, 20.0, 2.0, 5.0), PUNCTUALITY: (50.0, 1e3, 1e2, 5.0), COST: (0.0, 0.0, 0.0, 20.0)}
 
@@ -97,6 +98,7 @@ class Crew:
             self.max_vehicles,
             REMOVALS,
             STRING_LENGTH,
+            SPLITS if self.day.windowless else SPLITS_IN_WINDOWS,
             self._near,
             FRESH_TRIPS,
             TRIP_MOVES,

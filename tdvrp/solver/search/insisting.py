@@ -8,7 +8,7 @@ from functools import partial
 
 from tdvrp.solver.draft import Draft
 from tdvrp.solver.kernels.day import Day, Indexes, Records
-from tdvrp.solver.search.crew import Crew
+from tdvrp.solver.search.crew import SPLITS, Crew
 from tdvrp.solver.search.worker import Worker
 
 LONGEST_ROUND, PATIENCE = 0.01, 0.3  # shares of the budget
@@ -42,6 +42,7 @@ def press(crew: Crew, worker: Worker, max_vehicles: int, began: float, until: fl
         max_vehicles=max_vehicles,
         removals=REMOVALS,
         string_length=STRING_LENGTH,
+        splits=SPLITS,
         same_hour=SAME_HOUR * crew.day.lenient,
     )
     if len(crew.jobs) <= SMALL_DAY:

@@ -11,7 +11,7 @@ from tdvrp.solver.search.crew import Crew
 from tdvrp.solver.search.packing import trips_stand_alone
 
 OVERLOAD_LIMIT = 1.25
-DUTY_WEIGHT = 3.5  # in mean loads, of a duty that is too long by a mean job's time
+DUTY_WEIGHT = 2.0  # in mean loads, of a duty that is too long by a mean job's time
 MOSTLY = 0.4  # with this share of full trips and long duties, overloading pays
 FULL = 0.95  # trips this full, on average, leave too little room to anneal in
 

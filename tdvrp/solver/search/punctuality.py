@@ -9,7 +9,7 @@ from tdvrp.solver.draft import jobs_with, joined, tours_of
 from tdvrp.solver.kernels.day import Day, Records
 from tdvrp.solver.kernels.state import Terms
 from tdvrp.solver.search.annealing import ROUNDS, divide, is_shared
-from tdvrp.solver.search.crew import Crew
+from tdvrp.solver.search.crew import SPLITS, Crew
 from tdvrp.solver.search.loosening import mean_load, with_roomier_trips
 from tdvrp.solver.search.worker import Worker
 
@@ -123,6 +123,7 @@ def _terms(crew: Crew, tours: int, absence: float, warmth: float) -> Terms:
         max_vehicles=tours,
         removals=REMOVALS,
         string_length=STRING_LENGTH,
+        splits=SPLITS,
         same_hour=SAME_HOUR,
         trip_moves=TRIP_MOVES,
         relief=RELIEF,

@@ -13,8 +13,8 @@ from tdvrp.solver.kernels.day import NEW_TOUR, STEP, Day, Figures, Indexes, Reco
 from tdvrp.solver.kernels.layout import Layout
 from tdvrp.solver.kernels.state import BEST, CURRENT, Search, Terms
 
-BATCH_SECONDS = 0.003
-WIDE_WORTH, LEAST_WIDE, WIDE_MEMORY = 200.0, 0.003, 2000
+BATCH_SECONDS = 0.006
+WIDE_WORTH, LEAST_WIDE, WIDE_MEMORY = 100.0, 0.003, 2000
 FEWEST_BATCHES, LARGEST_BATCH = 400, 200  # the latter under a budget of iterations
 
 
