@@ -16,7 +16,7 @@ from tdvrp.solver.draft import tours_of
 def test_balance_halves_the_gap_between_duties_on_average_for_a_few_km():
     """The vans have room to spare, and so stops can change tours."""
     gaps = []
-    for day, seed in product(range(3), range(3)):
+    for day, seed in product(range(3), range(7)):
         problem = problem_from(town(80, day), Rules(single_trip=True, capacity=240))
         options = Options(iterations=30_000, threads=1, seed=seed)
         without = solve(problem, options)

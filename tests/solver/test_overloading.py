@@ -1,6 +1,7 @@
 """Loads and duties may pass their limits at a price, but no plan that does so is ever kept."""
 
 from dataclasses import replace
+from itertools import product
 from unittest.mock import patch
 
 import numpy as np
@@ -31,8 +32,8 @@ def solved_with(watch, day, options):
     """Calls `watch` with the worker after each batch in which duty has a price."""
     run_batch = Worker.run_batch
 
-    def watched(worker, terms):
-        run_batch(worker, terms)
+    def watched(worker, *arguments):
+        run_batch(worker, *arguments)
         if worker.day.duty_load:
             watch(worker)
 
@@ -107,11 +108,11 @@ def test_the_valid_tours_of_overloaded_plans_are_put_together_to_a_better_one():
         gains.append(before - crew.best.score.cost)
 
     with patch.object(overloading, "choose_tours", watched):
-        for stops in (150, 200, 250, 300):
+        for stops, seed in product((150, 200, 250, 300), range(3)):
             day = short_duties("cost", Rules(single_trip=True), stops)
-            assert solve(day, Options(iterations=50_000, threads=1)).summary.unserved == 0
+            assert solve(day, Options(iterations=50_000, threads=1, seed=seed)).summary.unserved == 0
     assert overloaded
-    assert len(gains) == 4 and min(gains) >= 0 and max(gains) > 0
+    assert len(gains) == 12 and min(gains) >= 0 and max(gains) > 0
 
 
 @pytest.mark.parametrize("spoiled", [False, True])

@@ -37,7 +37,7 @@ def test_full_trucks_pass_through_overload_to_a_better_valid_plan(threads):
 @pytest.mark.parametrize("objective", ["fleet", "punctuality", "cost"])
 def test_breeding_repeats_and_beats_a_short_search(objective):
     day = replace(problem_from(town(40), RUSH_HOURS), objective=objective)
-    options = Options(iterations=70_000, threads=2)
+    options = Options(iterations=120_000, threads=2)  # enough founders even if the first plan is tight
     with watching(phases, "breed") as breed:
         plan = solve(day, options)
     assert breed.called

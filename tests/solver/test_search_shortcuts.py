@@ -3,6 +3,7 @@
 from dataclasses import replace
 from unittest.mock import patch
 
+import numba
 import numpy as np
 import pytest
 
@@ -10,7 +11,10 @@ from benchmarks.days import RUSH_HOURS, town, with_every_rule
 from tdvrp.files.instances import Instance, Node, Rules, problem_from
 from tdvrp.model import Options, Vehicle
 from tdvrp.solver import solve
-from tdvrp.solver.search import crew, worker
+from tdvrp.solver.kernels.compiler import entry
+from tdvrp.solver.kernels.day import SAME_TRIP
+from tdvrp.solver.kernels.gaps import keep_open, list_all, list_open_near
+from tdvrp.solver.search import crew, phases, worker
 
 
 def long_tours_at_their_limit(seed):
@@ -27,20 +31,27 @@ def without_windows(seed):
     return problem_from(replace(instance, nodes=nodes), Rules(speeds="2a", objective="cost"))
 
 
+def without_drivers_rules(seed):
+    day = with_every_rule(problem_from(town(70, seed), RUSH_HOURS), seed)
+    free = {"max_duty": np.inf, "break_after": np.inf, "lunch_length": 0.0, "lunch_until": np.inf}
+    return replace(day, vehicles=tuple(replace(vehicle, **free) for vehicle in day.vehicles))
+
+
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     "day_of",
     [
         long_tours_at_their_limit,
         without_windows,
+        without_drivers_rules,
         lambda seed: with_every_rule(problem_from(town(70, seed), RUSH_HOURS), seed),
     ],
 )
 def test_every_plan_that_the_search_accepts_holds_and_scores_the_same_when_timed_afresh(day_of, seed):
     run_batch, looked_at = worker.Worker.run_batch, []
 
-    def checked(self, terms):
-        run_batch(self, terms)
+    def checked(self, *arguments):
+        run_batch(self, *arguments)
         held = self.current
         copy = worker.Worker(self.day, copied(self.search), self.random, 1, self._budget)
         afresh = copy.load(self.day, held.steps, np.sort(held.steps["job"]))
@@ -55,6 +66,57 @@ def test_every_plan_that_the_search_accepts_holds_and_scores_the_same_when_timed
 
 def copied(arrays):
     return type(arrays)(*(copied(each) if isinstance(each, tuple) else each.copy() for each in arrays))
+
+
+@entry
+def listed_gaps(day, search, window, near):
+    if near:
+        return list_open_near(day, search, day.windows[window], 1, near)
+    return keep_open(day, search, day.windows[window], list_all(day, search))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_short_lists_have_every_gap_that_takes_a_stop_and_few_others(seed):
+    problem, near = without_drivers_rules(seed), 30
+    # Some vehicles are faster than the roads, and each road is slower one way.
+    vehicles = (replace(problem.vehicles[0], speed_factor=1.3), *problem.vehicles[1:])
+    times = problem.travel.free_time
+    travel = replace(
+        problem.travel, free_time=times * np.random.default_rng(seed).uniform(1, 1.2, times.shape)
+    )
+    with patch.object(phases, "_cut_cost", wraps=phases._cut_cost) as cut_cost:
+        solve(replace(problem, vehicles=vehicles, travel=travel), Options(iterations=300, threads=1))
+    planners = cut_cost.call_args.args[0]
+    day, planner, plan = planners.day, planners.workers[0], planners.best.steps
+    search, fitting, listed = planner.search, 0, 0
+    for position in np.flatnonzero(plan["way"] == SAME_TRIP):
+        step, rest = plan[position].copy(), np.delete(plan, position)
+        if len(planner.load(day, rest, planners.jobs).steps) < len(rest):
+            continue
+        of_all = set(search.gaps[: listed_gaps(day, search, int(step["window"]), 0)].tolist())
+        of_near = set(search.gaps[: listed_gaps(day, search, int(step["window"]), near)].tolist())
+        neighbours = search.neighbours[step["job"], 1 : near + 1]
+        beside = {*neighbours.tolist(), *search.trial.links["previous"][neighbours].tolist()}
+        listed += len(of_all)
+        for index, before in enumerate(rest["job"].tolist()):
+            step["kind"] = rest["kind"][index]
+            if len(planner.load(day, np.insert(rest, index + 1, step), planners.jobs).steps) == len(plan):
+                fitting += 1
+                assert before in of_all
+                assert before in of_near or before not in beside
+    assert len(plan) / 2 < fitting <= listed < len(plan) ** 2 / 2
+
+
+@entry
+def entry_at(numbers, index):
+    return numbers[index]
+
+
+@pytest.mark.skipif(not numba.config.BOUNDSCHECK, reason="needs NUMBA_BOUNDSCHECK=1")
+def test_the_checked_kernels_refuse_a_negative_index_since_it_does_not_count_from_the_end():
+    assert entry_at(np.arange(3), 2) == 2
+    with pytest.raises(IndexError):
+        entry_at(np.arange(3), -1)
 
 
 def test_a_stop_is_sought_first_beside_those_that_could_share_its_vehicle():

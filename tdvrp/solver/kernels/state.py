@@ -133,7 +133,9 @@ def _least_times(day: Day, neighbours: Indexes) -> NDArray[np.float32]:
     times = day.free_time[here, there]
     if not day.symmetric:
         times = np.minimum(times, day.free_time[there, here])
-    return np.nextafter((day.speeds.least_pace * times).astype(np.float32), 0, dtype=np.float32)
+    least: NDArray[np.float32] = (day.speeds.least_pace * times).astype(np.float32)
+    np.nextafter(least, np.float32(0), out=least)  # rounding must never make it longer
+    return least
 
 
 @inlined

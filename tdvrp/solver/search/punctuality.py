@@ -21,6 +21,7 @@ FEW_LATE, SOFTENING = 3, 0.5  # a plan with few late stops too many is warmed on
 EFFORT_TO_MELT = 600  # iterations for each job
 DISTANCE = 0.6  # the price of the mean distance from job to job, in legs
 REMOVALS, STRING_LENGTH, SAME_HOUR, TRIP_MOVES = 6.0, 5.0, 0.8, 0.06
+WIDE_WORTH = 35.0  # less than elsewhere: a far gap that saves a little distance cures no late stop
 RELIEF = 0.7  # the share of iterations spent around a late stop or an overloaded trip
 PATIENCE = 0.1  # the share of the budget after which a thread that still lacks a job goes back to its best
 
@@ -80,7 +81,8 @@ def _anneal_lateness(crew: Crew, until: float, warmth: float, enough: int) -> No
     def work(worker: Worker, part: _Part) -> int:
         pauses, tours = min(worker.done + 1 / ROUNDS, until), len(tours_of(part.steps))
         while worker.within(pauses):
-            worker.run_batch(_terms(crew, tours, absence, warmth * (until - worker.done) / (until - began)))
+            terms = _terms(crew, tours, absence, warmth * (until - worker.done) / (until - began))
+            worker.run_batch(terms, WIDE_WORTH)
             if not worker.absent:
                 part.last_whole = worker.done
             elif worker.done > part.last_whole + PATIENCE:

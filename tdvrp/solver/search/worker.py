@@ -81,9 +81,9 @@ class Worker:
     def within(self, until: float) -> bool:
         return self.done < until and not self._budget.spent
 
-    def run_batch(self, terms: Terms) -> None:
-        started = time.perf_counter()
-        count = anneal(self.day, self.search, terms._replace(wide=self._wide_share()), self._batch)
+    def run_batch(self, terms: Terms, wide_worth: float = WIDE_WORTH) -> None:
+        started, wide = time.perf_counter(), self._wide_share(wide_worth)
+        count = anneal(self.day, self.search, terms._replace(wide=wide), self._batch)
         self.iterations += count
         self.spend(count)
         if self._limit is None and count == self._batch:
@@ -99,13 +99,13 @@ class Worker:
             # Runs repeat exactly, unless time is so short that the search has to cool by the clock.
             self.done = max(self.done + max(count, 1) / max(self._limit, 1), 2 * by_time - 1)
 
-    def _wide_share(self) -> float:
+    def _wide_share(self, worth: float) -> float:
         """How often to try the gaps that are not near a job: the more, the more that has paid lately."""
         tally = self.search.tally[0]
         scans, gains = float(tally["wide_scans"]), float(tally["wide_gains"])
         if scans > WIDE_MEMORY:
             tally["wide_scans"], tally["wide_gains"] = scans / 2, gains / 2
-        return min(max(WIDE_WORTH * gains / max(scans, 1) / max(len(self.day.jobs), 200), LEAST_WIDE), 1.0)
+        return min(max(worth * gains / max(scans, 1) / max(len(self.day.jobs), 200), LEAST_WIDE), 1.0)
 
     def _read(self, layout: Layout, which: int) -> Draft:
         steps = blank(len(self.day.jobs), STEP)
