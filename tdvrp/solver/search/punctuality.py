@@ -1,5 +1,6 @@
 """Getting rid of late stops, and keeping new ones from arising."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,10 +53,13 @@ def drop_late_stops(crew: Crew, until: float) -> None:
     unavoidable = np.count_nonzero(~may_be_on_time[crew.best.steps["job"]])
     enough = max(int(unavoidable), crew.day.tolerated_late)
     _anneal_lateness(crew, crew.done + FIRST_PASS * (until - crew.done), FIRST_WARMTH, enough)
-    if crew.best.score.late > enough:
-        warmest = 1.0 if crew.best.score.late > enough + FEW_LATE else SOFTENING
-        warmth = min(crew.effort(until - crew.done) / EFFORT_TO_MELT, warmest)
-        _anneal_lateness(crew, until, warmth, enough)
+    warmth = crew.effort(max(until - crew.done, 0.0)) / EFFORT_TO_MELT
+    # Now and then a plan sets badly however slowly it cools, so more time goes partly to more tries.
+    melts = max(round(math.sqrt(warmth)), 1)
+    for ends in np.linspace(crew.done, until, melts + 1)[1:].tolist():
+        if crew.best.score.late > enough:
+            warmest = 1.0 if crew.best.score.late > enough + FEW_LATE else SOFTENING
+            _anneal_lateness(crew, ends, min(warmth, warmest), enough)
 
 
 def _anneal_lateness(crew: Crew, until: float, warmth: float, enough: int) -> None:
