@@ -85,6 +85,23 @@ def test_late_stops_go_while_every_order_stays_and_no_vehicle_is_added(threads):
     assert plan.tours == again.tours
 
 
+@pytest.mark.parametrize(("effort_to_melt", "melts"), [(1000, 1), (25, 2)])
+def test_a_late_plan_is_melted_again_only_with_time_to_spare_and_never_ends_later(effort_to_melt, melts):
+    anneal_lateness, lates = punctuality._anneal_lateness, []
+
+    def watched(crew, until, warmth, enough):
+        anneal_lateness(crew, until, warmth, enough)
+        lates.append(crew.best.score.late)
+
+    with (
+        patch.multiple(punctuality, _anneal_lateness=watched, EFFORT_TO_MELT=effort_to_melt),
+        patch.object(phases, "STARVED", 0),
+    ):
+        plan = solve(problem_from(town(200), RUSH_HOURS), Options(iterations=60_000, threads=1))
+    assert len(lates) == 1 + melts
+    assert [*lates, plan.summary.late] == sorted([*lates, plan.summary.late], reverse=True)
+
+
 def test_a_short_fleet_spends_its_budget_on_unserved_orders_before_late_ones():
     day = problem_from(town(120), RUSH_HOURS)
     day = replace(day, vehicles=(replace(day.vehicles[0], count=3),))
