@@ -20,7 +20,9 @@ from tdvrp.solver.kernels.weighing import added_overload, idle_cost, is_moved
 
 NEAREST, NEAR, WIDE, DONE = 0, 1, 2, 3  # the gaps beside near jobs are tried first, and then the others
 NEAREST_JOBS = 12
-LEAST_DETOUR = 0.8  # what a gap beyond those seldom costs less than, in ways to the last of them
+# What a gap beyond those seldom costs less than, in ways to the last of them. Without windows, any long
+# leg that passes by may take the job for next to nothing.
+LEAST_DETOUR, DETOUR_IN_WINDOWS = 0.25, 0.8
 BLINKS = 0.01  # the chance of overlooking a spot, which varies the outcome
 SECOND_LOOKS = 0.15  # how often a job that is about to be left out has every gap tried
 LONG_ABSENT = 5  # iterations
@@ -168,7 +170,8 @@ def _least_cost_beyond(day: Day, search: Search, job: int) -> float:
     farthest = search.neighbours[job, min(NEAREST_JOBS, search.neighbours.shape[1] - 1)]
     leg = day.jobs[job].site, day.jobs[farthest].site
     way = day.least_rate * day.distance[leg] + day.time_rate * day.free_time[leg]
-    cost: float = day.time_rate * day.jobs[job].service + LEAST_DETOUR * way
+    detour = way * (LEAST_DETOUR if day.windowless else DETOUR_IN_WINDOWS)
+    cost: float = day.time_rate * day.jobs[job].service + detour
     return cost if cost < np.inf else -np.inf
 
 
