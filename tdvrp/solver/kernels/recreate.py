@@ -7,7 +7,7 @@ from tdvrp.solver.kernels.day import NONE, Day, Record
 from tdvrp.solver.kernels.layout import copy_tour, is_same_tour, link_after, make_stop, open_tour, unlink
 from tdvrp.solver.kernels.passage import AFTER_RELOAD, ALONE, ON_THE_WAY
 from tdvrp.solver.kernels.ranking import compare_missing
-from tdvrp.solver.kernels.schedule import has_time_to_spare, refresh, rests_may_stay, retime_around
+from tdvrp.solver.kernels.schedule import has_time_to_spare, is_slow_to_time, refresh, retime_around
 from tdvrp.solver.kernels.spots import Spot, cheapest_spot
 from tdvrp.solver.kernels.state import Search, Terms, free_reload, handle, touch, uniform, weight
 from tdvrp.solver.kernels.weighing import load_stop, weigh_stop
@@ -113,7 +113,7 @@ def _place(day: Day, search: Search, terms: Terms, spot: Spot) -> float:
     if spot.way != ON_THE_WAY and spot.way != ALONE:
         reload = free_reload(day, search)
         link_after(day, links, after if spot.way == AFTER_RELOAD else node, reload)
-    rough = hasty and rests_may_stay(day, tour)
+    rough = hasty and is_slow_to_time(day, tour)
     trusting = rough or not (kind.regulated or day.exacting or day.filling)
     weighed = trusting and spot.way == ON_THE_WAY and weigh_stop(day, links, tour, node, detour)
     if refresh(day, search.trial, tour, rough, weighed) == NONE:

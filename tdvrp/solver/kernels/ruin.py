@@ -6,7 +6,7 @@ from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, Day, Record, Records
 from tdvrp.solver.kernels.layout import unlink
 from tdvrp.solver.kernels.rearrange import change_kind, move_trip, reverse_stretch, swap_tails
-from tdvrp.solver.kernels.schedule import has_time_to_spare, refresh, rests_may_stay
+from tdvrp.solver.kernels.schedule import has_time_to_spare, is_slow_to_time, refresh
 from tdvrp.solver.kernels.state import Search, Terms, below, handle, pool_job, touch, uniform
 from tdvrp.solver.kernels.weighing import weigh_trips
 
@@ -63,7 +63,7 @@ def mend(day: Day, search: Search, slot: int, merging: bool, hasty: bool) -> Non
     while True:
         if tour.trips != 1:
             _drop_needless_reloads(day, search, tour, merging)
-        rough = hasty and (has_time_to_spare(day, links, tour) or rests_may_stay(day, tour))
+        rough = hasty and (has_time_to_spare(day, links, tour) or is_slow_to_time(day, tour))
         fault = refresh(day, search.trial, tour, rough)
         if fault == NONE:
             break

@@ -3,9 +3,10 @@
 import numpy as np
 
 from tdvrp.model.problem import ON_TIME
+from tdvrp.solver.kernels.beginning import shortest_duty
 from tdvrp.solver.kernels.compiler import inlined, kernel, whole
 from tdvrp.solver.kernels.day import NONE, QUICK_SLACK, SLACK, Day, Record, Records, Speeds
-from tdvrp.solver.kernels.driving import arrival, drive_back, drive_on, period_at
+from tdvrp.solver.kernels.driving import drive_back, drive_on, period_at
 from tdvrp.solver.kernels.duty import (
     EARLIEST,
     IDEALS,
@@ -25,7 +26,6 @@ from tdvrp.solver.kernels.layout import Layout
 from tdvrp.solver.kernels.patience import Merit, find_schedule
 from tdvrp.solver.kernels.weighing import weigh
 
-LATER_BEGINNINGS = 2
 WORST = Merit(2**30, 0, 0.0)
 
 
@@ -76,21 +76,6 @@ def _set_deadlines(day: Day, links: Records, tour: Record, priced: bool) -> None
         due = link.due = max(min(limit, due - hold), link.start)
 
 
-@inlined
-def _duty_at_a_quieter_hour(speeds: Speeds, links: Records, tour: Record, earliest: float) -> float:
-    """The shortest from a few later beginnings, of a tour that has no waits."""
-    shortest, latest = np.inf, links[tour.first].due
-    for step in range(1, LATER_BEGINNINGS + 1):
-        node = tour.first
-        now = begins = earliest + (latest - earliest) * step / LATER_BEGINNINGS
-        while node != tour.last:
-            link = links[node]
-            now = arrival(speeds, link.profile, link.period, now + link.hold, link.drive)
-            node = link.next
-        shortest = min(shortest, now - begins)
-    return shortest
-
-
 @kernel
 def _price_timing(day: Day, links: Records, tour: Record) -> None:
     """Count the penalties of the ideal starts, and the duty from the latest beginning that they allow."""
@@ -116,7 +101,7 @@ def _price_timing(day: Day, links: Records, tour: Record) -> None:
         if kind.regulated:  # a wait that holds a rest cannot be taken away
             duty = max(duty, min(kind.on_duty + returns - links[node].ideal, tour.busy))
         elif late + early == 0 and not day.speeds.steady and links[node].due > latest + ON_TIME:
-            duty = min(duty, kind.on_duty + _duty_at_a_quieter_hour(day.speeds, links, tour, latest))
+            duty = kind.on_duty + shortest_duty(day.speeds, links, tour, latest, returns - latest)
         tour.duty = duty
         cost += day.time_rate * (duty - links[node].hold) + duty_cost(day, kind, duty)
     tour.late, tour.early = late, early
@@ -165,12 +150,13 @@ def work_out(
 ) -> int:
     """Returns the node at fault, or NONE. With `forgiving`, even a tour that has one is timed to its end.
 
-    With `rough`, the driver's rests stay where they were, and a plain tour keeps all its times.
-    That is quicker, and now and then wrong. With `weighed`, its goods and distance are up to date.
+    With `rough`, the tour's beginning and the driver's rests stay where they were, and a plain tour whose
+    timing has no price keeps all its times. That is quicker, and now and then wrong.
+    With `weighed`, its goods and distance are up to date.
     """
     links, kind, tour.rough = layout.links, day.kinds[tour.kind], rough
     fault = NONE if weighed else weigh(day, links, tour)
-    if not forgiving and (tour.stops == 0 or fault != NONE or (rough and kind.plain)):
+    if not forgiving and (tour.stops == 0 or fault != NONE or (rough and kind.plain and not priced)):
         return fault if tour.stops else NONE
     if kind.regulated and not rough:
         too_late = _time_regulated(day, layout, tour, priced, forgiving)
@@ -216,9 +202,11 @@ def has_time_to_spare(day: Day, links: Records, tour: Record) -> bool:
 
 
 @inlined
-def rests_may_stay(day: Day, tour: Record) -> bool:
-    """Whether a tour with rules for its driver is worth timing roughly while a trial is being made."""
-    return bool(day.kinds[tour.kind].regulated and tour.stops > SHORT_TOUR and not day.exacting)
+def is_slow_to_time(day: Day, tour: Record) -> bool:
+    """Whether a tour has rests or a beginning to choose, which may stay while a trial is being made."""
+    regulated = day.kinds[tour.kind].regulated
+    slow = tour.stops > SHORT_TOUR if regulated else day.priced and day.timed and not day.speeds.steady
+    return bool(slow and not day.exacting)
 
 
 @inlined
