@@ -7,9 +7,9 @@ import pytest
 
 from benchmarks.days import RUSH_HOURS, town
 from tdvrp.files.instances import Rules, problem_from
-from tdvrp.model import Options, Route, rank
+from tdvrp.model import Options, Rates, Route, rank
 from tdvrp.solver import methods, solve
-from tdvrp.solver.search import annealing, insisting, overloading, phases, punctuality, shrinking
+from tdvrp.solver.search import annealing, breeding, insisting, overloading, phases, punctuality, shrinking
 
 
 def watching(module, name):
@@ -43,6 +43,30 @@ def test_breeding_repeats_and_beats_a_short_search(objective):
     assert breed.called
     assert rank(day, plan) < rank(day, solve(day, replace(options, iterations=50)))
     assert plan.tours == solve(day, options).tours
+
+
+@pytest.mark.parametrize(("fixed_cost", "capped"), [(0, False), (1000, True)])
+def test_where_time_is_paid_for_only_dear_vehicles_are_rationed_while_breeding(fixed_cost, capped):
+    day = problem_from(town(20), Rules(speeds="2a", objective="cost", rates=Rates(distance=0, time=1)))
+    day = replace(day, vehicles=(replace(day.vehicles[0], fixed_cost=fixed_cost),))
+    with watching(breeding, "press") as press:
+        solve(day, Options(iterations=45_000, threads=1))
+    assert {call.args[2] < len(day.orders) for call in press.call_args_list} == {capped}
+
+
+@pytest.mark.parametrize(("tours", "bred"), [(6, True), (2, False)])
+def test_a_tight_day_is_bred_only_if_its_tours_are_short(tours, bred):
+    day = problem_from(town(30), Rules(single_trip=True, tolerance=50.0, objective="cost"))
+    capacity = sum(order.quantity for order in day.orders) / tours / 0.97
+    day = replace(day, depot=replace(day.depot, closes=5000.0), rates=Rates(early=0, late=0))
+    day = replace(day, vehicles=(replace(day.vehicles[0], capacity=capacity, count=tours),))
+    with (
+        patch.object(phases, "population_size", return_value=10),
+        patch.object(phases, "breed") as breed,
+        watching(phases, "anneal_tight_day") as anneal,
+    ):
+        solve(day, Options(iterations=3000, threads=1))
+    assert (breed.called, anneal.called) == (bred, not bred)
 
 
 def test_threads_take_tours_from_their_own_parts_of_a_large_day():

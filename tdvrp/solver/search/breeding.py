@@ -80,6 +80,8 @@ class _Brood:
     def __init__(self, crew: Crew, size: int, founding: float, raising: float) -> None:
         self._crew, self._size, self._founding, self._raising = crew, size, founding, raising
         self._served = np.sort(crew.best.steps["job"])
+        # Where waits are paid for, a tour more may well be the cheaper way, and annealing finds how many.
+        self._any_fleet = crew.day.objective == COST and crew.day.time_rate > 0 and not crew.vehicles_are_dear
         self._patience = MISFITS if trips_stand_alone(crew.day) else 0
         self.members, self.stock = [_member(crew, crew.best)], Stock(crew, self._served)
 
@@ -88,7 +90,9 @@ class _Brood:
         vehicles, cooling = crew.best.score.vehicles, _from_now(worker, self._founding, FOUNDER_HEAT)
         if self._patience:
             return self._raise_apart(worker, nothing, nothing, cooling)
-        if crew.day.objective == COST:
+        if self._any_fleet:
+            vehicles = crew.max_vehicles
+        elif crew.day.objective == COST:
             step = int(worker.random.choice(FLEET_STEPS))
             vehicles = max(vehicles + step, 1)
             # Heat opens tours that cooling does not close, so only a founder that is to grow may open any.
@@ -106,6 +110,7 @@ class _Brood:
             )
             return self._raise_apart(worker, region, rest, cooling)
         vehicles = one.score.vehicles if crew.day.objective == COST else crew.best.score.vehicles
+        vehicles = crew.max_vehicles if self._any_fleet else vehicles
         return self._raise(
             crew.day, worker, *crossed(crew.day, worker, one.steps, other.steps), vehicles, cooling
         )
@@ -137,7 +142,7 @@ class _Brood:
         """Place every job that is not in the `rest` of the plan, and anneal those."""
         crew, members, taken = self._crew, np.setdiff1d(self._served, rest["job"]), vehicles_in(day, rest)
         free = day.kinds["count"] - taken
-        prepare(worker, day, steps, members, free)
+        prepare(worker, day, steps, members, free, priced=day.objective == COST)
         if press(crew, worker, vehicles - int(taken.sum()), cooling.begins, cooling.ends):
             return None
         worker.load(day, worker.current.steps, members, free)

@@ -23,6 +23,7 @@ REMOVALS, STRING_LENGTH = 10.0, 10.0
 SPLITS, SPLITS_IN_WINDOWS = 0.5, 0.75
 # What a vehicle, a late stop, an early stop and a moved order weigh while annealing, in legs.
 WEIGHTS = {FLEET: (1e4, 20.0, 2.0, 5.0), PUNCTUALITY: (50.0, 1e3, 1e2, 5.0), COST: (0.0, 0.0, 0.0, 20.0)}
+DEAR_VEHICLE = 3.0  # in legs
 
 FILL_BATCH, FILL_SECONDS = 20, 0.3  # filling may go on for so long when the time is up
 
@@ -64,6 +65,10 @@ class Crew:
     @property
     def done(self) -> float:
         return max(worker.done for worker in self.workers)
+
+    @property
+    def vehicles_are_dear(self) -> bool:
+        return bool(self.day.kinds["fixed_cost"].min() > DEAR_VEHICLE * self.leg)
 
     def within(self, until: float) -> bool:
         return self.done < until and not self.budget.spent

@@ -28,11 +28,17 @@ def is_hopeless(absent: int, members: int) -> bool:
 
 
 def prepare(
-    worker: Worker, day: Day, steps: Records, members: Indexes, vehicles: Records | None = None
+    worker: Worker,
+    day: Day,
+    steps: Records,
+    members: Indexes,
+    vehicles: Records | None = None,
+    *,
+    priced: bool = False,
 ) -> Draft:
-    """Late and early stops count for nothing meanwhile, unless the day's windows forbid them."""
+    """Unless `priced`, duty and late or early stops count for nothing meanwhile. Hard windows still hold."""
     worker.search.job_marks["absences"] = 1
-    return worker.load(day._replace(priced=False), steps, members, vehicles)
+    return worker.load(day._replace(priced=priced and day.priced), steps, members, vehicles)
 
 
 def press(crew: Crew, worker: Worker, max_vehicles: int, began: float, until: float) -> int:

@@ -20,7 +20,7 @@ from tdvrp.solver.search.shrinking import least_vehicles, one_tour_fewer, shrink
 # The share of the budget by which each phase has ended, at the latest.
 SERVED, IN_PARTS, SHRUNK, PUNCTUAL, BRED = 0.3, 0.55, 0.65, 0.96, 0.98
 SHORT_PATIENCE, FIRST_PATIENCE = 0.02, 0.06
-PATIENCE_FOR_MONEY, DEAR_VEHICLE = 0.1, 3.0  # where a vehicle costs more than so many legs
+PATIENCE_FOR_MONEY = 0.1  # where vehicles are dear
 SMALL_FLEET, TRIAL = 15, 0.03  # vehicles, and the share of the budget for trying one size of fleet
 STARVED = 200  # with fewer iterations a job, annealing is the quicker cure for late stops
 FEWEST_FOUNDERS, FEWEST_WHEN_TIGHT = 4, 8  # with fewer, one long annealing beats breeding
@@ -115,7 +115,7 @@ def _shrink_fleet(crew: Crew) -> list[Draft]:
     day = narrowed(crew) if crew.day.objective == PUNCTUALITY else crew.day
     least, patience = least_vehicles(day, served), FIRST_PATIENCE
     if day.objective == COST:
-        patience = PATIENCE_FOR_MONEY if _vehicles_are_dear(crew) else SHORT_PATIENCE
+        patience = PATIENCE_FOR_MONEY if crew.vehicles_are_dear else SHORT_PATIENCE
     fleets = [draft := shrink_in_parts(crew, day, draft, IN_PARTS)]
     while draft.score.vehicles > least and crew.within(SHRUNK):
         tours = one_tour_fewer(day, draft.steps)
@@ -137,19 +137,21 @@ def _shrink_fleet(crew: Crew) -> list[Draft]:
     return fleets
 
 
-def _vehicles_are_dear(crew: Crew) -> bool:
-    return bool(crew.day.kinds["fixed_cost"].min() > DEAR_VEHICLE * crew.leg)
-
-
 def _cheaper_fleet(crew: Crew, fleets: list[Draft]) -> Draft:
     """Saving a small fleet's last vehicle may cost more than it gains, and no heat would bring it back."""
-    if len(fleets) == 1 or fleets[-1].score.vehicles > SMALL_FLEET or not _vehicles_are_dear(crew):
+    if len(fleets) == 1 or fleets[-1].score.vehicles > SMALL_FLEET or not crew.vehicles_are_dear:
         return fleets[-1]
     tried = []
     for draft in fleets[-2:]:
         cooling = Cooling(crew.done, crew.done + TRIAL, MOLTEN, COLD, max_vehicles=draft.score.vehicles)
         tried.append(anneal_rounds(crew, crew.offer(draft.steps), cooling))
     return min(tried, key=lambda draft: draft.rank(crew.day))
+
+
+def _fewest_founders(start: Draft, tight: bool) -> float:
+    """Founders go without overloading, and long tours are too seldom alike for crosses to make up for it."""
+    stops_a_tour = len(start.steps) / max(start.score.vehicles, 1)
+    return max(FEWEST_WHEN_TIGHT, stops_a_tour) if tight else FEWEST_FOUNDERS
 
 
 def _cut_cost(crew: Crew, start: Draft) -> None:
@@ -169,7 +171,7 @@ def _cut_cost(crew: Crew, start: Draft) -> None:
         or not len(start.steps)
     ):
         _anneal(crew, crew.best, 1.0, HOT)
-    elif population_size(crew, ahead) >= (FEWEST_WHEN_TIGHT if tight else FEWEST_FOUNDERS):
+    elif population_size(crew, ahead) >= _fewest_founders(start, tight):
         breed(crew, ahead, BRED)
         _anneal(crew, crew.best, 1.0, WARM)
     elif tight:
