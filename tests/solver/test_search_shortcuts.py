@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks.days import RUSH_HOURS, town, with_every_rule
 from tdvrp.files.instances import Instance, Node, Rules, problem_from
-from tdvrp.model import Options, Vehicle
+from tdvrp.model import Options, Rates, Vehicle
 from tdvrp.solver import solve
 from tdvrp.solver.kernels.compiler import entry
 from tdvrp.solver.kernels.day import SAME_TRIP
@@ -37,10 +37,25 @@ def without_drivers_rules(seed):
     return replace(day, vehicles=tuple(replace(vehicle, **free) for vehicle in day.vehicles))
 
 
+def paid_by_the_hour(seed, stops=70):
+    rules = Rules(
+        speeds=("2a", "3b", "3c", "3d")[seed % 4], objective="cost", rates=Rates(distance=0, time=1)
+    )
+    return problem_from(town(stops, seed), rules)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_search_prices_a_duty_from_its_best_beginning_as_the_exact_timing_does(seed):
+    with patch.object(phases, "_cut_cost", wraps=phases._cut_cost) as cut_cost:
+        plan = solve(paid_by_the_hour(seed, 30), Options(iterations=200, threads=1))
+    assert cut_cost.call_args.args[0].best.score.cost == pytest.approx(plan.summary.cost, rel=1e-7)
+
+
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
     "day_of",
     [
+        paid_by_the_hour,
         long_tours_at_their_limit,
         without_windows,
         without_drivers_rules,
