@@ -54,10 +54,10 @@ def test_where_time_is_paid_for_only_dear_vehicles_are_rationed_while_breeding(f
     assert {call.args[2] < len(day.orders) for call in press.call_args_list} == {capped}
 
 
-@pytest.mark.parametrize(("tours", "bred"), [(6, True), (2, False)])
-def test_a_tight_day_is_bred_only_if_its_tours_are_short(tours, bred):
-    day = problem_from(town(30), Rules(single_trip=True, tolerance=50.0, objective="cost"))
-    capacity = sum(order.quantity for order in day.orders) / tours / 0.97
+@pytest.mark.parametrize(("tours", "trips", "bred"), [(6, 1, True), (2, 1, True), (2, 3, False)])
+def test_a_tight_day_is_bred_unless_its_tours_are_long_and_reload(tours, trips, bred):
+    day = problem_from(town(30), Rules(single_trip=trips == 1, tolerance=50.0, objective="cost"))
+    capacity = sum(order.quantity for order in day.orders) / tours / trips / 0.97
     day = replace(day, depot=replace(day.depot, closes=5000.0), rates=Rates(early=0, late=0))
     day = replace(day, vehicles=(replace(day.vehicles[0], capacity=capacity, count=tours),))
     with (

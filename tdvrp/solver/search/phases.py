@@ -148,10 +148,12 @@ def _cheaper_fleet(crew: Crew, fleets: list[Draft]) -> Draft:
     return min(tried, key=lambda draft: draft.rank(crew.day))
 
 
-def _fewest_founders(start: Draft, tight: bool) -> float:
-    """Founders go without overloading, and long tours are too seldom alike for crosses to make up for it."""
+def _fewest_founders(day: Day, start: Draft, tight: bool) -> float:
+    """Founders go without overloading. Long tours with reloads are too seldom alike to make up for it."""
+    if not tight:
+        return FEWEST_FOUNDERS
     stops_a_tour = len(start.steps) / max(start.score.vehicles, 1)
-    return max(FEWEST_WHEN_TIGHT, stops_a_tour) if tight else FEWEST_FOUNDERS
+    return max(FEWEST_WHEN_TIGHT, stops_a_tour) if day.reloading else FEWEST_WHEN_TIGHT
 
 
 def _cut_cost(crew: Crew, start: Draft) -> None:
@@ -171,7 +173,7 @@ def _cut_cost(crew: Crew, start: Draft) -> None:
         or not len(start.steps)
     ):
         _anneal(crew, crew.best, 1.0, HOT)
-    elif population_size(crew, ahead) >= _fewest_founders(start, tight):
+    elif population_size(crew, ahead) >= _fewest_founders(crew.day, start, tight):
         breed(crew, ahead, BRED)
         _anneal(crew, crew.best, 1.0, WARM)
     elif tight:
